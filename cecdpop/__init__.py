@@ -2,8 +2,11 @@
 
 from cecdpop.constraints import Constraint, hard, soft
 from cecdpop.errors import InputError, InputWarning
+from cecdpop.inspection import inspect
 from cecdpop.problem import Problem
+from cecdpop.propagation import propagate
 from cecdpop.result import Budget, Metrics, Result, Status
+from cecdpop.solver import solve
 
 __version__ = "1.0.0"
 
@@ -17,5 +20,10 @@ __all__ = [
     "Result",
     "Status",
     "hard",
+    "inspect",
+    "load",
+    "propagate",
+    "save",
     "soft",
+    "solve",
 ]

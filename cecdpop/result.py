@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from cecdpop.constraints import Value
 from cecdpop.errors import require_integer
+from cecdpop.simulator import Event
 
 
 class Status(StrEnum):
@@ -18,7 +19,7 @@ class Status(StrEnum):
 class Budget:
     """Limits on a run. They are counts, so a run's status is the same on every machine.
 
-    `table_bytes` bounds all UTIL tables together, since each is kept until VALUE has passed.
+    `table_bytes` bounds all UTIL tables and matrices together, since they are kept until VALUE.
     `rows` bounds the rows visited by all joins together. `nodes` bounds the search of cec-bnb.
     """
 
@@ -67,6 +68,7 @@ class Result:
     metrics: Metrics
     algorithm: str
     explanation: str = ""
+    trace: tuple[Event, ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -77,3 +79,4 @@ class Outcome:
     positions: tuple[int, ...] | None
     metrics: Metrics
     explanation: str = ""
+    trace: tuple[Event, ...] = ()

@@ -1,0 +1,88 @@
+"""Arc consistency (AC): drop every value that some hard constraint cannot support.
+
+An agent revises its own domain, and tells the agents that share a hard constraint with it whenever
+the domain shrinks. Constraints of any arity are revised in the same way.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from cecdpop.costs import Factor
+from cecdpop.phases.agent import Agent, InfeasibleError, Mask
+from cecdpop.phases.termination import until_quiet
+
+
+class Domain(NamedTuple):
+    values: Mask
+
+
+class AcDone(NamedTuple):
+    """Down the tree: no domain will change again."""
+
+
+class FinalDomain(NamedTuple):
+    """To the neighbours that share only soft constraints, and so have heard nothing yet."""
+
+    values: Mask
+
+
+class Revised(NamedTuple):
+    """For the trace: a constraint left the agent only these values."""
+
+    factor: Factor
+    values: Mask
+
+
+async def arc_consistency(agent: Agent) -> None:
+    listeners = [x for x in agent.neighbours if x in agent.hard]
+
+    def revise_and_tell(constraints: Iterable[tuple[Factor, Mask]]) -> int:
+        before = agent.domains[agent.number]
+        for factor, allowed in constraints:
+            _revise(agent, factor, allowed)
+        if agent.domains[agent.number] is before:
+            return 0
+        message = Domain(agent.domains[agent.number])
+        for x in listeners:
+            agent.send(x, message)
+        return len(listeners)
+
+    def react(mail: list[tuple[int, Domain]]) -> int:
+        changed = {sender: message.values for sender, message in mail}
+        agent.domains.update(changed)
+        return revise_and_tell({f: allowed for x in changed for f, allowed in agent.hard[x]}.items())
+
+    # Every agent starts at once, as if woken by its parent.
+    owed = len(agent.children) + revise_and_tell(agent.hard[agent.number])
+    await until_quiet(agent, Domain, react, AcDone, owed, woken_by=agent.parent)
+    for child in agent.children:
+        agent.send(child, AcDone())
+
+    soft_only = [x for x in agent.neighbours if x not in agent.hard]
+    for x in soft_only:
+        agent.send(x, FinalDomain(agent.domains[agent.number]))
+    for x, message in await agent.gather(FinalDomain, len(soft_only)):
+        agent.domains[x] = message.values
+
+
+def supported(agent: Agent, scope: tuple[int, ...], allowed: Mask, onto: tuple[int, ...]) -> Mask:
+    """The values of `onto` that a constraint allows with some values from the other domains."""
+    others = [x for x in scope if x not in onto]
+    support = allowed.transpose([scope.index(x) for x in (*onto, *others)])
+    for x in reversed(others):
+        support = support @ agent.domains[x]
+    return support
+
+
+def _revise(agent: Agent, factor: Factor, allowed: Mask) -> None:
+    domain = agent.domains[agent.number]
+    revised = domain & supported(agent, factor.scope, allowed, (agent.number,))
+    left = np.count_nonzero(revised)
+    if left < np.count_nonzero(domain):
+        agent.domains[agent.number] = revised
+        agent.note(Revised(factor, revised))
+    if not left:
+        finding = "arc consistency emptied the domain of {0} at constraint {constraint}"
+        raise InfeasibleError(finding, agent.number, constraint=factor.name)

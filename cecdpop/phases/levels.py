@@ -1,0 +1,38 @@
+"""Who joins each constraint, and the depth (its *level*) at which each variable is projected out.
+
+On a DFS tree a variable's level is its own depth. On a BFS tree, a variable that gave cross edges
+away stays in the UTIL messages up to the highest of their LCAs: only there have all of its
+constraints been joined.
+"""
+
+from typing import NamedTuple
+
+from cecdpop.costs import Factor
+from cecdpop.phases.agent import Agent
+
+
+class Level(NamedTuple):
+    """To each agent that joins a constraint on the sender's variable."""
+
+    level: int
+
+
+def joiner(agent: Agent, factor: Factor) -> int:
+    """The end of a cross edge that cluster removal chose; otherwise the deepest, then lowest, variable."""
+    if len(factor.scope) == 2 and (other := sum(factor.scope) - agent.number) in agent.lca:
+        return other if other in agent.given else agent.number
+    return max(factor.scope, key=lambda x: agent.depths.get(x, agent.depth + 1))
+
+
+def joined_by(agent: Agent) -> list[Factor]:
+    return [factor for factor in agent.factors if joiner(agent, factor) == agent.number]
+
+
+async def levels(agent: Agent) -> None:
+    joiners = sorted({joiner(agent, factor) for factor in agent.factors} - {agent.number})
+    level = min((agent.lca[x][1] for x in joiners if x in agent.lca), default=agent.depth)
+    for x in joiners:
+        agent.send(x, Level(level))
+    others = {x for factor in joined_by(agent) for x in factor.scope} - {agent.number}
+    told = await agent.gather(Level, len(others))
+    agent.levels = {agent.number: level} | {x: message.level for x, message in told}

@@ -1,0 +1,48 @@
+"""Lets the root see that a spreading computation has gone quiet (Dijkstra and Scholten, 1980).
+
+Every message is acknowledged. An idle agent holds back the acknowledgement of the message that
+woke it until all of its own have been acknowledged, so the root's last one arrives last of all.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from cecdpop.phases.agent import Agent
+
+M = TypeVar("M")
+
+
+class Ack(NamedTuple):
+    pass
+
+
+async def until_quiet(
+    agent: Agent,
+    kind: type[M],
+    react: Callable[[list[tuple[int, M]]], int],
+    done: type,
+    owed: int,
+    woken_by: int | None = None,
+) -> list[tuple[int, Any]]:
+    """Pass messages of `kind` to `react`, which says how many it sent, with `owed` Acks due at the start.
+
+    The root returns once all is quiet. The others return the first `done` messages that reach them.
+    """
+    while True:
+        if not owed and agent.is_root:
+            return []
+        if not owed and woken_by is not None:
+            agent.send(woken_by, Ack())
+            woken_by = None
+        mail = await agent.drain(kind, Ack, done)
+        if isinstance(mail[0][1], done):
+            return mail
+        news = [(sender, message) for sender, message in mail if isinstance(message, kind)]
+        owed -= len(mail) - len(news)
+        for sender, _ in news:
+            if woken_by is None and not agent.is_root:
+                woken_by = sender
+            else:
+                agent.send(sender, Ack())
+        if news:
+            owed += react(news)

@@ -1,0 +1,43 @@
+"""VALUE propagation: each agent chooses the values that it projected out, given those of its separator.
+
+On a BFS tree that may be none, or several, and an agent's own value may come from an ancestor.
+"""
+
+from typing import NamedTuple
+
+from cecdpop.costs import FORBIDDEN
+from cecdpop.phases.agent import Agent, InfeasibleError
+from cecdpop.phases.util import sizes_of
+from cecdpop.tables import Table
+
+
+class Value(NamedTuple):
+    """The values of the receiver's separator, as positions in their domains."""
+
+    values: dict[int, int]
+
+
+class Chosen(NamedTuple):
+    """For the trace: the values that the agent chose."""
+
+    values: dict[int, int]
+
+
+async def value(agent: Agent, kind: type[Table]) -> None:
+    bucket, values = agent.bucket, {}
+    if agent.parent is not None:
+        _, message = await agent.receive(Value)
+        values.update(message.values)
+    if bucket.projected:
+        fixed = {x: int(left.searchsorted(values[x])) for _, x, left in bucket.separator}
+        drop = [axis.variable for axis in bucket.projected]
+        sizes = sizes_of(*bucket.separator, *bucket.projected)
+        cost, choice = kind.best(bucket.tables, fixed, drop, sizes, agent.meter)
+        if cost >= FORBIDDEN:
+            raise InfeasibleError("no value of the root {0} extends to a solution", agent.number)
+        chosen = {x: int(left[i]) for (_, x, left), i in zip(bucket.projected, choice, strict=True)}
+        agent.note(Chosen(chosen))
+        values.update(chosen)
+    agent.value = values[agent.number]
+    for child, separator in bucket.below.items():
+        agent.send(child, Value({x: values[x] for x in separator}))

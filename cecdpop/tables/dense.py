@@ -1,0 +1,95 @@
+"""Dense tables, as DPOP and BFS-DPOP send them: a cost for every combination of values."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import prod
+from typing import Self
+
+import numpy as np
+
+from cecdpop.costs import Costs
+from cecdpop.tables.dense_kernel import join_and_project
+from cecdpop.tables.jit import WORD, address
+from cecdpop.tables.meter import Meter
+
+
+@dataclass(frozen=True, eq=False)
+class DenseTable:
+    scope: tuple[int, ...]
+    shape: tuple[int, ...]
+    costs: Costs  # flat, since a separator may have more variables than NumPy has axes
+
+    @property
+    def nbytes(self) -> int:
+        return self.costs.nbytes
+
+    def entries(self) -> Iterator[tuple[tuple[int, ...], int]]:
+        return zip(np.ndindex(self.shape), self.costs.tolist(), strict=True)
+
+    @classmethod
+    def of(cls, scope: Sequence[int], costs: Costs) -> Self:
+        return cls(tuple(scope), costs.shape, np.ascontiguousarray(costs, np.int64).reshape(-1))
+
+    @classmethod
+    def join(
+        cls,
+        tables: Sequence[Self],
+        keep: Sequence[int],
+        drop: Sequence[int],
+        sizes: Mapping[int, int],
+        meter: Meter | None = None,
+    ) -> Self:
+        shape = tuple(sizes[x] for x in keep)
+        if meter:
+            meter.spend(cls.most_bytes(shape), prod(shape) * prod(sizes[x] for x in drop))
+        costs = np.empty(prod(shape), np.int64)
+        _run(tables, {}, keep, drop, sizes, costs)
+        return cls(tuple(keep), shape, costs)
+
+    @classmethod
+    def best(
+        cls,
+        tables: Sequence[Self],
+        fixed: Mapping[int, int],
+        drop: Sequence[int],
+        sizes: Mapping[int, int],
+        meter: Meter,
+    ) -> tuple[int, list[int]]:
+        meter.spend(0, prod(sizes[x] for x in drop))
+        least = np.empty(1, np.int64)
+        cell, values = _run(tables, fixed, (), drop, sizes, least), []
+        for x in reversed(drop):
+            cell, value = divmod(cell, sizes[x])
+            values.append(value)
+        return int(least[0]), values[::-1]
+
+    @classmethod
+    def most_bytes(cls, shape: Sequence[int]) -> int:
+        return WORD * prod(shape)
+
+    @classmethod
+    def most_rows(cls, shape: Sequence[int]) -> int:
+        return prod(shape)
+
+
+def _run(
+    tables: Sequence[DenseTable],
+    fixed: Mapping[int, int],
+    keep: Sequence[int],
+    drop: Sequence[int],
+    sizes: Mapping[int, int],
+    out: Costs,
+) -> int:
+    axis = {x: i for i, x in enumerate((*keep, *drop))}
+    starts = np.empty(len(tables), np.int64)
+    strides = np.zeros((len(tables), len(axis)), np.int64)
+    for t, table in enumerate(tables):
+        start, stride = address(table.costs), WORD
+        for x, size in zip(table.scope[::-1], table.shape[::-1], strict=True):
+            if x in fixed:
+                start += stride * fixed[x]
+            elif size > 1:
+                strides[t, axis[x]] = stride
+            stride *= size
+        starts[t] = start
+    return join_and_project(starts, strides, np.array([sizes[x] for x in axis], np.int64), len(keep), out)

@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+ENV := .venv/.installed
+
+.PHONY: env figures paper test lint lab
+
+env: $(ENV)
+
+# requirements.lock holds the versions behind the committed results. They are for Python 3.11.
+$(ENV): pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev,cluster]' \
+		$$($(BIN)/python -c 'import sys; print("--constraint=requirements.lock" * (sys.version_info[:2] == (3, 11)))')
+	touch $@
+
+figures: $(ENV)
+	$(BIN)/cecdpop reproduce --profile quick --out out
+
+test: $(ENV)
+	$(BIN)/python -m pytest
+
+lint: $(ENV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy

@@ -58,7 +58,9 @@ def checked_steps(name: str, without: Collection[str]) -> tuple[str, ...]:
     wanted = (without,) if isinstance(without, str) else tuple(without)
     for step in wanted:
         if step not in steps:
-            raise InputError(f"{name} has no step {step!r} to switch off; it has: {', '.join(steps) or 'none'}")
+            raise InputError(
+                f"{name} has no step {step!r} to switch off; it has: {', '.join(steps) or 'none'}"
+            )
     return wanted
 
 

@@ -16,7 +16,7 @@ from cecdpop.tables import Table
 class Forecast:
     table_bytes: int = 0  # all tables together
     rows: int = 0  # all joins together, those of VALUE included
-    largest_table: tuple[int, int, int] = (0, 0, 0)  # its bytes, its rows and its sender
+    largest_table: tuple[int, int, int] = (0, 0, 0)  # its rows, its bytes and its sender
     largest_join: tuple[int, int] = (0, 0)  # its rows and its agent
 
 
@@ -28,12 +28,14 @@ def forecast(agents: Sequence[Agent], kind: type[Table]) -> Forecast:
         separators[agent.number] = separator
         kept, dropped = ([len(axis.values) for axis in part] for part in (separator, projected))
         # In VALUE a separator's variable has one value, but may still take several levels.
-        rows = kind.most_rows([1] * sum(size.bit_length() // 6 + 1 for size in kept) + dropped) if dropped else 0
+        rows = (
+            kind.most_rows([1] * sum(size.bit_length() // 6 + 1 for size in kept) + dropped) if dropped else 0
+        )
         if agent.parent is not None:
             rows += kind.most_rows(kept + dropped)
             nbytes = kind.most_bytes(kept)
             total.table_bytes += nbytes
-            total.largest_table = max(total.largest_table, (nbytes, prod(kept), agent.number))
+            total.largest_table = max(total.largest_table, (prod(kept), nbytes, agent.number))
         total.rows += rows
         total.largest_join = max(total.largest_join, (rows, agent.number))
     return total

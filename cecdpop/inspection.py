@@ -38,7 +38,9 @@ class Inspection:
 
     def __repr__(self) -> str:
         problem, cross = self.problem, self.bfs_tree.other_edges
-        listed = ", ".join([f"{x}-{y}" for x, y in cross[:LISTED_EDGES]] + ["..."] * (len(cross) > LISTED_EDGES))
+        listed = ", ".join(
+            [f"{x}-{y}" for x, y in cross[:LISTED_EDGES]] + ["..."] * (len(cross) > LISTED_EDGES)
+        )
         lines = [
             f"{problem.name} ({problem.sense}imise)",
             f"variables    {len(problem.domains)}, of up to {max(map(len, problem.domains.values()))} values",
@@ -46,7 +48,8 @@ class Inspection:
             f"constraints  {len(problem.constraints)} ({sum(c.is_hard for c in problem.constraints)} hard), "
             f"of arity up to {max((len(c.scope) for c in problem.constraints), default=0)}",
             f"DFS tree     height {self.dfs_tree.height}, back edges {len(self.dfs_tree.other_edges)}",
-            f"BFS tree     height {self.bfs_tree.height}, cross edges {len(cross)}" + f": {listed}" * bool(cross),
+            f"BFS tree     height {self.bfs_tree.height}, cross edges {len(cross)}"
+            + f": {listed}" * bool(cross),
             "",
             f"{'algorithm':<11}{'largest table (rows)':<24}{'all tables':<24}fits the budget",
         ]
@@ -73,12 +76,14 @@ def inspect(problem: Problem, *, root: str | None = None, budget: Budget | None 
     for name, algorithm in ALGORITHMS.items():
         run = Run(network, network.names, algorithm, root_number, budget)
         if outcome := run.prepare():
-            predictions[name] = Prediction(0, 0, True, outcome.status != Status.OVER_BUDGET, outcome.explanation)
+            predictions[name] = Prediction(
+                0, 0, True, outcome.status != Status.OVER_BUDGET, outcome.explanation
+            )
         else:
             need, exact = run.forecast(), algorithm.tables == "dense"
             fits = need.table_bytes <= budget.table_bytes and need.rows <= budget.rows
             predictions[name] = Prediction(
-                need.largest_table[1], need.table_bytes, exact, fits if fits or exact else None
+                need.largest_table[0], need.table_bytes, exact, fits if fits or exact else None
             )
         trees[name] = pseudo_tree(run)
     return Inspection(problem, trees["dpop"], trees["bfs-dpop"], predictions)
@@ -95,6 +100,6 @@ def advice(problem: Problem, failed: str, root: str | None, budget: Budget | Non
         [
             *sentences,
             f"{BNB} searches in bounded memory, and is the one to try for an answer.",
-            "To raise the budget, pass --max-bytes or --max-rows, or budget=Budget(table_bytes=..., rows=...).",
+            "To raise the budget, pass --max-bytes or --max-rows, or Budget(table_bytes=..., rows=...).",
         ]
     )

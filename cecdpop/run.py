@@ -69,10 +69,10 @@ class Run:
             return None
         need, budget = self.forecast(), self.meter.budget
         if need.table_bytes > budget.table_bytes:
-            nbytes, rows, x = need.largest_table
+            rows, nbytes, x = need.largest_table
             explanation = (
-                f"the UTIL table of {self._agent(x)} would take {byte_size(nbytes)} ({count(rows)} rows), and "
-                f"all tables {byte_size(need.table_bytes)}; the budget is {byte_size(budget.table_bytes)}"
+                f"the UTIL table of {self._agent(x)} would take {byte_size(nbytes)} ({count(rows)} rows), "
+                f"and all tables {byte_size(need.table_bytes)}; the budget is {byte_size(budget.table_bytes)}"
             )
         elif need.rows > budget.rows:
             rows, x = need.largest_join
@@ -98,7 +98,8 @@ class Run:
         else:
             explanation = (
                 f"the {table} of {who} takes {at_least}{byte_size(error.amount)}, beside "
-                f"{byte_size(meter.bytes_held)} of others; the budget is {byte_size(meter.budget.table_bytes)}"
+                f"{byte_size(meter.bytes_held)} of others; "
+                f"the budget is {byte_size(meter.budget.table_bytes)}"
             )
         return self._outcome(Status.OVER_BUDGET, explanation)
 

@@ -50,7 +50,9 @@ def solve(
     """
     result = solve_without_advice(problem, algorithm, root, budget, latency, without, trace, progress)
     if result.status == Status.OVER_BUDGET and algorithm != BNB:
-        return replace(result, explanation=f"{result.explanation}. {advice(problem, algorithm, root, budget)}")
+        return replace(
+            result, explanation=f"{result.explanation}. {advice(problem, algorithm, root, budget)}"
+        )
     return result
 
 
@@ -79,7 +81,9 @@ def solve_without_advice(
                 )
         owners = list(problem.agents.values())
         with _no_garbage_collection():
-            return Run(network, owners, variant(algorithm, without), root_number, limits, latency, trace).solve()
+            return Run(
+                network, owners, variant(algorithm, without), root_number, limits, latency, trace
+            ).solve()
 
     outcome = _exactly(problem, attempt)
     status, explanation, objective, assignment = outcome.status, outcome.explanation, None, {}
@@ -108,12 +112,15 @@ def _exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Out
                 break
             network = cost_network(problem, cap=2 * shortfall)
             outcome = attempt(network)
-    elif outcome.status == Status.INFEASIBLE and network.top == FORBIDDEN:
-        if attempt(cost_network(problem, cap=0)).status != Status.INFEASIBLE:
-            raise InputError(
-                f"the integers of {problem.name!r} are too large to add exactly: every solution is "
-                "at least 2**62 - 1 away from the sum of the constraints' best entries"
-            )
+    elif (
+        outcome.status == Status.INFEASIBLE
+        and network.top == FORBIDDEN
+        and attempt(cost_network(problem, cap=0)).status != Status.INFEASIBLE
+    ):
+        raise InputError(
+            f"the integers of {problem.name!r} are too large to add exactly: every solution is "
+            "at least 2**62 - 1 away from the sum of the constraints' best entries"
+        )
     return outcome
 
 

@@ -61,7 +61,9 @@ def close_cycle(agent: Agent, j: int, path: Mask, line: int | None = None) -> Ma
     result = path & edge
     agent.note(Intersection(j, path, edge, result), line)
     if not result.any():
-        finding = "no values of {0} and {1} satisfy both constraint {constraint} and the tree path between them"
+        finding = (
+            "no values of {0} and {1} satisfy both constraint {constraint} and the tree path between them"
+        )
         shared = next(factor for factor in agent.factors if j in factor.scope)
         raise InfeasibleError(finding, agent.number, j, constraint=shared.name)
     return result

@@ -64,7 +64,9 @@ async def util(agent: Agent, kind: type[Table]) -> None:
         keep, drop = ([axis.variable for axis in part] for part in (separator, projected))
         sent = kind.join(tables, keep, drop, sizes_of(*axes.values()), agent.meter)
         if not len(sent.costs):
-            raise InfeasibleError("no row of the UTIL table of {0} satisfies the hard constraints", agent.number)
+            raise InfeasibleError(
+                "no row of the UTIL table of {0} satisfies the hard constraints", agent.number
+            )
         best = sum(factor.best for factor in joined_by(agent)) + sum(message.best for _, message in mail)
         agent.send(agent.parent, Util(tuple(separator), sent, best))
     agent.bucket = Bucket(tables, separator, projected, {x: message.table.scope for x, message in mail}, sent)

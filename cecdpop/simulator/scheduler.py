@@ -78,7 +78,7 @@ class Simulator(Generic[P]):
         mailbox, owner = self._mailboxes[number], self.owners[number]
         while mailbox and number in self._waiting:
             (kinds, least, most), taken = self._waiting[number]
-            passed = []
+            passed: list[Envelope] = []
             while mailbox and len(taken) < most:
                 envelope = mailbox.popleft()
                 (taken if type(envelope.message) in kinds else passed).append(envelope)

@@ -4,22 +4,21 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import extending, njit, types
 from numpy.typing import NDArray
 
 WORD = 8  # bytes
+intrinsic: Callable[..., Any] = extending.intrinsic  # its stubs count the context as a caller's argument
 
 
 def kernel(signature: str | None = None, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function and cache it on disk. With a signature, that happens now and never on a clock."""
 
     def compiled(function: Callable[..., Any]) -> Any:
-        arguments = () if signature is None else (signature,)
         try:
-            return njit(*arguments, cache=True, **options)(function)
+            return njit(signature, cache=True, **options)(function)
         except RuntimeError:  # neither the package's folder nor the user's cache is writable
-            return njit(*arguments, **options)(function)
+            return njit(signature, **options)(function)
 
     return compiled
 

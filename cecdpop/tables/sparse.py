@@ -152,7 +152,9 @@ class _Walk:
             costs = address(table.costs) if table.weighted else 0
             inputs.append((address(table.nodes), table.root, costs, len(level_of)))
         self.cursors, self.steps, self.levels, self.state = kernel.plan(
-            np.array(inputs, np.int64), np.array(level_of, np.int64), np.array(masks, np.uint64).view(np.int64)
+            np.array(inputs, np.int64),
+            np.array(level_of, np.int64),
+            np.array(masks, np.uint64).view(np.int64),
         )
         self.kept = kept
         self.edges = np.zeros((kept, BASE + 1), np.int64)

@@ -153,7 +153,10 @@ def _descend(cursors: Costs, steps: Costs, first: int, end: int, bit: int) -> bo
     return True
 
 
-@kernel("void(i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8, i8)", _nrt=False)
+@kernel(
+    "void(i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8, i8)",
+    _nrt=False,
+)
 def walk(
     cursors: Costs,
     steps: Costs,

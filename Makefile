@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ENV := .venv/.installed
 
-.PHONY: env figures paper test lint lab
+.PHONY: env figures test lint lab
 
 env: $(ENV)
 
@@ -10,7 +10,7 @@ env: $(ENV)
 $(ENV): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev,cluster]' \
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev]' \
 		$$($(BIN)/python -c 'import sys; print("--constraint=requirements.lock" * (sys.version_info[:2] == (3, 11)))')
 	touch $@
 
@@ -24,3 +24,6 @@ lint: $(ENV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lab: $(ENV)
+	$(BIN)/jupyter lab notebooks

@@ -1,7 +1,9 @@
 """Exact solvers for distributed constraint optimization problems with hard and soft constraints."""
 
+from cecdpop import generators
 from cecdpop.constraints import Constraint, hard, soft
 from cecdpop.errors import InputError, InputWarning
+from cecdpop.graphs import from_networkx, to_networkx
 from cecdpop.inspection import inspect
 from cecdpop.problem import Problem
 from cecdpop.propagation import propagate
@@ -19,6 +21,8 @@ __all__ = [
     "Problem",
     "Result",
     "Status",
+    "from_networkx",
+    "generators",
     "hard",
     "inspect",
     "load",
@@ -26,4 +30,5 @@ __all__ = [
     "save",
     "soft",
     "solve",
+    "to_networkx",
 ]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cecdpop.constraints import MAX_CELLS, Constraint, Rule, Value, tabulate
+from cecdpop.display import problem_html
 from cecdpop.errors import InputError, unknown
 
 
@@ -95,6 +96,9 @@ class Problem:
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (dict(self.domains), self.constraints, self.sense, dict(self.agents))
         return Problem, (*parts, self.name, self.constant, self.bound)
+
+    def _repr_html_(self) -> str:
+        return problem_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 
 from cecdpop.constraints import Value
+from cecdpop.display import result_html
 from cecdpop.errors import require_integer
 from cecdpop.simulator import Event
 
@@ -69,6 +70,9 @@ class Result:
     algorithm: str
     explanation: str = ""
     trace: tuple[Event, ...] = field(default=(), repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
 
 @dataclass(frozen=True)

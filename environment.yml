@@ -1,0 +1,21 @@
+name: cecdpop
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - defusedxml>=0.7
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - networkx>=3.3
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - pyyaml>=6.0
+  - seaborn>=0.13
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - -e .

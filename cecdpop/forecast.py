@@ -27,10 +27,7 @@ def forecast(agents: Sequence[Agent], kind: type[Table]) -> Forecast:
         separator, projected = join_axes(agent, [separators.pop(child) for child in agent.children])
         separators[agent.number] = separator
         kept, dropped = ([len(axis.values) for axis in part] for part in (separator, projected))
-        # In VALUE a separator's variable has one value, but may still take several levels.
-        rows = (
-            kind.most_rows([1] * sum(size.bit_length() // 6 + 1 for size in kept) + dropped) if dropped else 0
-        )
+        rows = kind.most_rows(dropped, fixed=kept) if dropped else 0
         if agent.parent is not None:
             rows += kind.most_rows(kept + dropped)
             nbytes = kind.most_bytes(kept)

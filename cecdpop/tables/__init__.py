@@ -56,8 +56,8 @@ class Table(Protocol):
         """An upper bound on the memory that a table of this shape takes to build."""
 
     @classmethod
-    def most_rows(cls, shape: Sequence[int]) -> int:
-        """An upper bound on the rows that a join of this shape visits."""
+    def most_rows(cls, shape: Sequence[int], fixed: Sequence[int] = ()) -> int:
+        """An upper bound on the rows that a join of this shape visits, below `fixed` variables."""
 
 
 def table_class(kind: TableKind) -> type[Table]:

@@ -68,7 +68,7 @@ class DenseTable:
         return WORD * prod(shape)
 
     @classmethod
-    def most_rows(cls, shape: Sequence[int]) -> int:
+    def most_rows(cls, shape: Sequence[int], fixed: Sequence[int] = ()) -> int:
         return prod(shape)
 
 

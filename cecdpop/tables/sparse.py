@@ -4,7 +4,8 @@ Both are a graph of nodes with one level per variable, and a list with one cost 
 through it. A node is a 64-bit mask of the values that continue, then an edge for each of them
 (none on the last level). An edge packs the child's position with the number of paths to its
 left, so walking a row adds up to the index of its cost. A diagram stores equal sub-graphs once.
-A variable with more than 64 values takes one level for each of its base-64 digits.
+A variable with more than 64 values takes one level for each of its base-64 digits, and one
+with a single value takes none. So that no table is without a level, all start with one of one value.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -45,7 +46,7 @@ class SparseTable:
 
     def entries(self) -> Iterator[tuple[tuple[int, ...], int]]:
         def paths(node: int, levels: int) -> Iterator[tuple[int, ...]]:
-            mask = int(self.nodes[node])
+            mask = int(self.nodes[node]) if len(self.costs) else 0
             for edge, digit in enumerate((d for d in range(BASE) if mask >> d & 1), node + 1):
                 below = paths(int(self.nodes[edge]) & CHILD, levels - 1) if levels > 1 else [()]
                 yield from ((digit, *rest) for rest in below)
@@ -98,8 +99,8 @@ class SparseTable:
         return WORD * (rows + 2 * sum(inner) + index)
 
     @classmethod
-    def most_rows(cls, shape: Sequence[int]) -> int:
-        return sum(accumulate(_levels(shape), mul))
+    def most_rows(cls, shape: Sequence[int], fixed: Sequence[int] = ()) -> int:
+        return len(_levels(fixed)) + sum(accumulate(_levels(shape), mul))
 
 
 class DiagramTable(SparseTable):
@@ -108,15 +109,15 @@ class DiagramTable(SparseTable):
 
 @cache
 def _radices(size: int) -> tuple[int, ...]:
-    return (size,) if size <= BASE else (*_radices(-(-size // BASE)), BASE)
+    return () if size == 1 else (*_radices(-(-size // BASE)), min(size, BASE))
 
 
 def _levels(shape: Sequence[int]) -> list[int]:
-    return [radix for size in shape for radix in _radices(size)]
+    return [1, *(radix for size in shape for radix in _radices(size))]
 
 
 def _values(digits: Sequence[int], shape: Sequence[int]) -> list[int]:
-    rest, values = iter(digits), []
+    rest, values = iter(digits[1:]), []
     for size in shape:
         value = 0
         for digit in islice(rest, len(_radices(size))):
@@ -137,7 +138,7 @@ class _Walk:
         kept: int,
         share: bool,
     ) -> None:
-        masks: list[int] = []
+        masks = [1]
         span = {}
         for x in order:
             count = len(_radices(sizes[x]))
@@ -147,6 +148,7 @@ class _Walk:
         level_of: list[int] = []
         inputs = []
         for table in tables:
+            level_of.append(0)
             for x in table.scope:
                 level_of += span[x]
             costs = address(table.costs) if table.weighted else 0

@@ -7,7 +7,9 @@ from cecdpop.tables.meter import Meter
 
 
 @pytest.mark.parametrize("kind", ["dense", "sparse", "diagram"])
-@pytest.mark.parametrize("shape", [(3, 1, 4, 2), (7, 6, 5, 8, 6), (64, 65, 3), (2, 4200), (130, 2, 40)])
+@pytest.mark.parametrize(
+    "shape", [(1, 1), (1, 3, 1), (3, 1, 4, 2), (7, 6, 5, 8, 6), (64, 65, 3), (2, 4200), (130, 2, 40)]
+)
 @pytest.mark.parametrize("seed", range(4))
 def test_join_and_best_equal_numpy(kind, shape, seed, monkeypatch):
     monkeypatch.setattr("cecdpop.tables.sparse.ROWS_PER_CALL", 97)  # pause and resume everywhere
@@ -34,5 +36,5 @@ def test_a_diagram_stores_equal_parts_once():
             [cls.of([x], np.arange(5)) for x in range(6)], range(6), [], dict.fromkeys(range(6), 5)
         )
 
-    assert len(joined("diagram").nodes) == 5 * 6 + 1
-    assert len(joined("sparse").nodes) == 2 * sum(5**level for level in range(6)) - 1
+    assert len(joined("diagram").nodes) == 2 + 5 * 6 + 1
+    assert len(joined("sparse").nodes) == 2 * sum(5**level for level in range(6)) + 1

@@ -3,6 +3,7 @@
 from cecdpop import generators
 from cecdpop.constraints import Constraint, hard, soft
 from cecdpop.errors import InputError, InputWarning
+from cecdpop.formats import load, save
 from cecdpop.graphs import from_networkx, to_networkx
 from cecdpop.inspection import inspect
 from cecdpop.problem import Problem

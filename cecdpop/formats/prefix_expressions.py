@@ -1,0 +1,91 @@
+"""Interprets XCSP's functional notation, such as eq(add(X, 1), Y)."""
+
+import operator
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from cecdpop.errors import InputError, unknown
+from cecdpop.formats.arithmetic import MAX_DEPTH, Term, guarded, power
+from cecdpop.formats.reading import number, warn
+
+
+def _divide(a: Any, b: Any) -> Any:
+    """Integer division rounds towards zero, as in FRODO's Java."""
+    if isinstance(a, float) or isinstance(b, float):
+        return a / b
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+UNARY: dict[str, Any] = {"neg": operator.neg, "abs": abs, "not": operator.not_}
+BINARY: dict[str, Any] = {
+    **{name: getattr(operator, name) for name in ("eq", "ne", "ge", "gt", "le", "lt")},
+    **{name: guarded(getattr(operator, name)) for name in ("add", "sub", "mul")},
+    "div": _divide,
+    "mod": lambda a, b: abs(a) % abs(b) * (-1 if a < 0 else 1),
+    "pow": power,
+    "min": min,
+    "max": max,
+    "xor": lambda a, b: bool(a) != bool(b),
+    "iff": lambda a, b: bool(a) == bool(b),
+}
+ARITIES = dict.fromkeys(UNARY, 1) | dict.fromkeys([*BINARY, "and", "or"], 2) | {"if": 3}
+
+
+def interpret(source: str, parameters: Mapping[str, Term]) -> tuple[Term, int]:
+    """The expression with its parameters bound, and its size."""
+    tokens = re.findall(r"[(),]|[^\s(),]+", source)[::-1]
+    size = len(tokens)
+    if tokens.count("(") == tokens.count(")") + 1:  # one of FRODO's own generators writes this
+        warn("an expression lacks a closing parenthesis, which was added at its end")
+        tokens.insert(0, ")")
+
+    def take(*expected: str) -> str:
+        token = tokens.pop() if tokens else ""
+        if token not in expected if expected else token in ("", "(", ")", ","):
+            wanted = " or ".join(map(repr, expected)) or "a name or number"
+            raise InputError(f"the expression has {repr(token) if token else 'its end'} in place of {wanted}")
+        return token
+
+    def term(depth: int) -> Term:
+        if depth > MAX_DEPTH:
+            raise InputError(f"the expression is nested more than {MAX_DEPTH} deep, the limit")
+        name = take()
+        if tokens[-1:] != ["("]:
+            return parameters[name] if name in parameters else constant(name)
+        take("(")
+        arguments = [term(depth + 1)]
+        while take(",", ")") == ",":
+            arguments.append(term(depth + 1))
+        return _call(name, arguments)
+
+    whole = term(0)
+    if tokens:
+        raise InputError(f"the expression goes on after its end, with {tokens[-1]!r}")
+    return whole, size // 2 + 1
+
+
+def constant(token: str) -> Term:
+    try:
+        value = token == "true" if token in ("true", "false") else number(token)
+    except InputError:
+        raise InputError(f"{token!r} is neither a number nor a variable in scope") from None
+    return lambda _: value
+
+
+def _call(name: str, arguments: list[Term]) -> Term:
+    if name not in ARITIES:
+        raise unknown("operator", name, ARITIES)
+    if len(arguments) != ARITIES[name]:
+        raise InputError(f"{name} takes {ARITIES[name]} arguments, not {len(arguments)}")
+    a, b, c = (arguments * 3)[:3]
+    match name:
+        case "if":
+            return lambda values: b(values) if a(values) else c(values)
+        case "and":
+            return lambda values: bool(a(values) and b(values))
+        case "or":
+            return lambda values: bool(a(values) or b(values))
+        case _ if name in UNARY:
+            return lambda values: UNARY[name](a(values))
+    return lambda values: BINARY[name](a(values), b(values))

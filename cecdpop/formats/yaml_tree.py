@@ -1,0 +1,75 @@
+"""YAML as mappings that know their line numbers, and keep their keys as the file spells them."""
+
+from typing import Any
+
+import yaml
+
+from cecdpop.errors import InputError
+from cecdpop.formats.reading import warn
+
+MAX_NESTING = 50
+MAX_NODES = 5_000_000  # with every alias written out
+
+_Safe: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Section(dict[str, Any]):
+    lines: dict[str, int]
+
+    def place(self, key: str, what: str = "") -> str:
+        return f"line {self.lines[key]}, {what + ' ' if what else ''}{key}"
+
+
+class _Loader(_Safe):
+    def section(self, node: yaml.MappingNode) -> Section:
+        spelled = set()
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"line {key.start_mark.line + 1}: a key must be a name or a number")
+            if key.value in spelled:
+                warn(f"line {key.start_mark.line + 1}: key {key.value!r} is repeated; only the last counts")
+            spelled.add(key.value)
+        self.flatten_mapping(node)
+        section = Section({key.value: self.construct_object(value, deep=True) for key, value in node.value})
+        section.lines = {key.value: key.start_mark.line + 1 for key, _ in node.value}
+        return section
+
+
+_Loader.add_constructor("tag:yaml.org,2002:map", _Loader.section)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
+
+
+def parse(text: str) -> Any:
+    try:
+        _check_size(text)
+        return yaml.load(text, _Loader)  # a safe loader: it builds only plain data
+    except InputError:
+        raise
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise InputError(f"{line}malformed or truncated YAML: {error.problem}") from None
+    except (yaml.YAMLError, ValueError, LookupError, TypeError, RecursionError) as error:
+        raise InputError(f"malformed YAML: {error}") from None  # the others come from explicit tags
+
+
+def _check_size(text: str) -> None:
+    """Count from the events alone: building deep nesting would overflow the parser's stack."""
+    nodes = 0
+    sizes: dict[str | None, int] = {}
+    opened: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, _Safe):
+        if isinstance(event, yaml.AliasEvent):
+            nodes += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.ScalarEvent):
+            sizes[event.anchor] = 1 + len(event.value) // 32
+            nodes += sizes[event.anchor]
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, nodes))
+            nodes += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = nodes - before
+        if len(opened) > MAX_NESTING or nodes > MAX_NODES:
+            limits = f"{MAX_NESTING} levels of nesting or {MAX_NODES:,} nodes with its aliases written out"
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            raise InputError(f"line {line}: the YAML passes the limit of {limits}")

@@ -1,14 +1,14 @@
 """What each figure varies, and how much of it a profile runs."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any
 
 from cecdpop.algorithms import NAMES
 from cecdpop.errors import InputError, require_integer, require_number, unknown
-from cecdpop.generators import random_dcop
+from cecdpop.generators import random_dcop, rlfa
 from cecdpop.problem import Problem
 
 PROFILES = {"smoke": 2, "quick": 5, "paper": 30}  # instances a point
@@ -24,14 +24,14 @@ class Panel:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One figure's experiment: a panel as the paper states it, and one scaled so that all finish."""
+    """One figure's experiment: a panel as the paper states it, then any scaled so that all finish."""
 
     item: str
     generator: Callable[..., Problem]
     varies: str
     axis_label: str
     panels: tuple[Panel, ...]
-    algorithms: tuple[str, ...]
+    algorithms: tuple[str, ...] = ("dpop", "bfs-dpop", "brc-dpop", "cec-dpop")
     profile: str = "paper"
     instances: int = PROFILES["paper"]
     seed: int = 0
@@ -48,16 +48,29 @@ class Sweep:
         return seed, self.generator(**settings, seed=seed)
 
 
-_FIG13 = {"d": 10, "density": 0.5, "hard": 0.4}
+def _stated(values: Iterable[float], **fixed: Any) -> Panel:
+    return Panel("as stated", fixed, tuple(values))
+
+
+# The paper gives no range for Figs. 13-16. Figs. 11 and 12 need the hard density as a share of the edges.
+_SHARES = [tenths / 10 for tenths in range(2, 10)]
+_FIG10 = _stated(range(26, 41, 2), n=20, density=0.5, hard=0.4)
+_FIG11 = _stated(_SHARES, n=20, d=10, hard=0.4, hard_share_of="edges")
+_FIG12 = _stated(_SHARES, n=20, d=10, density=0.4, hard_share_of="edges")
+_FIG13 = _stated(range(5, 51, 5), d=10, density=0.5, hard=0.4)
+_FIG13_SCALED = Panel("scaled", _FIG13.fixed, tuple(range(5, 12)))
+_HARD = ("brc-dpop", "h-dpop", "cec-dpop")
 SWEEPS = {
-    "fig13": Sweep(
-        "fig13",
-        random_dcop,
-        "n",
-        "Number of variables",
-        (Panel("as stated", _FIG13, tuple(range(5, 51, 5))), Panel("scaled", _FIG13, tuple(range(5, 12)))),
-        ("dpop", "bfs-dpop", "brc-dpop", "cec-dpop"),
-    ),
+    sweep.item: sweep
+    for sweep in (
+        Sweep("fig10", random_dcop, "d", "Domain size", (_FIG10,)),
+        Sweep("fig11", random_dcop, "density", "Graph density", (_FIG11,)),
+        Sweep("fig12", random_dcop, "hard", "Density of hard constraints", (_FIG12,), _HARD),
+        Sweep("fig13", random_dcop, "n", "Number of variables", (_FIG13, _FIG13_SCALED)),
+        Sweep("fig14", rlfa, "d", "Domain size", (_stated(range(8, 21, 2), n=20, density=0.5),)),
+        Sweep("fig15", rlfa, "density", "Graph density", (_stated(_SHARES, n=20, d=10),)),
+        Sweep("fig16", rlfa, "n", "Number of variables", (_stated(range(5, 41, 5), d=10, density=0.5),)),
+    )
 }
 
 
@@ -87,7 +100,7 @@ def configure(
             raise unknown("algorithm", name, NAMES)
     panels = []
     given = {"stated_values": stated_values, "scaled_values": scaled_values}
-    for panel, (name, values) in zip(sweep.panels, given.items(), strict=True):
+    for panel, (name, values) in zip(sweep.panels, given.items(), strict=False):
         values = _listed(name, values, panel.values[: SMOKE_POINTS if profile == "smoke" else None])
         for x in values:
             try:

@@ -11,8 +11,8 @@ Term = Callable[[dict[str, Any]], Any]  # an expression, as a function of its na
 
 def guarded(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def apply(a: Any, b: Any) -> Any:
-        if isinstance(a, str) or isinstance(b, str):
-            raise TypeError("arithmetic on text is not supported")
+        if not (isinstance(a, int | float) and isinstance(b, int | float)):
+            raise TypeError("arithmetic on text or lists is not supported")
         result = operation(a, b)
         if isinstance(result, int) and result.bit_length() > MAX_BITS:
             raise OverflowError(f"a number passes the limit of {MAX_BITS} bits")

@@ -5,6 +5,7 @@ import gzip
 import lzma
 import os
 import re
+import shutil
 import zlib
 from contextlib import suppress
 from functools import partial
@@ -67,9 +68,12 @@ def write_text(path: Path, text: str) -> None:
         raise InputError(f"it would hold more than {MAX_BYTES:,} bytes, too many to load again")
     if compress := COMPRESSIONS.get(path.suffix.lower()):
         data = compress(data)  # type: ignore[operator]
+    path = Path(os.path.realpath(path))  # write through a link, not over it
     unfinished = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         unfinished.write_bytes(data)
+        if path.is_file():
+            shutil.copymode(path, unfinished)
         unfinished.replace(path)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}") from None

@@ -29,7 +29,7 @@ def read(text: str, name: str) -> Problem:
         with at(domains.place(key, "domain")):
             values[key] = _values(_get(domain, "values"))
     for x, variable in variables.items():
-        with at(variables.place(x, "variable")):
+        with builder.at(variables.place(x, "variable")):
             if (key := str(_get(variable, "domain"))) not in values:
                 raise unknown("domain", key, values)
             builder.add_variable(x, values[key])
@@ -42,13 +42,13 @@ def read(text: str, name: str) -> Problem:
     if noisy:
         others = f" and {len(noisy) - 1} more" if noisy[1:] else ""
         warn(f"{variables.place(noisy[0], 'variable')}{others}: noise_level, a random cost, is ignored")
-    if not top.get("constraints") and not builder.constraints and top.get("constraints", "") != {}:
-        warn("it has no constraints; is it truncated?")
+    if top.get("constraints") is None:
+        warn("it has no constraints section; is it truncated?")
     constraints = _section(top, "constraints") if top.get("constraints") else Section()
     for key, constraint in constraints.items():
-        with at(constraints.place(key, "constraint")):
+        with builder.at(constraints.place(key, "constraint")):
             _add_constraint(builder, key, constraint)
-    return Problem(builder.domains, builder.constraints, sense, agents, top.get("name") or name)
+    return Problem(builder.domains, builder.finish(), sense, agents, top.get("name") or name)
 
 
 def _get(section: Any, key: str) -> Any:
@@ -68,6 +68,8 @@ def _values(values: Any) -> Sequence[Value]:
         raise InputError("values must be a non-empty list of numbers, strings or Booleans")
     if len(values) == 1 and isinstance(values[0], str) and ".." in values[0]:
         return integer_range(*values[0].split("..", 1))
+    if len(set(values)) < len(values):
+        raise InputError("a value is listed twice")
     return values
 
 

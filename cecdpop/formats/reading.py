@@ -69,6 +69,29 @@ class Builder:
         self.domains: dict[str, Sequence[Value]] = {}
         self.constraints: list[Constraint] = []
         self._values = self._entries = self._steps = 0
+        self._places: list[str] = []
+        self._deferred: list[tuple[str, Callable[[], None]]] = []
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Names the place in errors, also those of work deferred from here."""
+        self._places.append(place)
+        with at(place):
+            yield
+        self._places.pop()
+
+    def defer(self, steps: int, work: Callable[[], None]) -> None:
+        """Slow work waits for `finish`, so that a file with too much of it is refused before any is done."""
+        self._steps += steps
+        if self._steps > MAX_STEPS:
+            raise InputError(f"the constraints take more than {MAX_STEPS:,} steps to tabulate, the limit")
+        self._deferred.append((": ".join(self._places), work))
+
+    def finish(self) -> list[Constraint]:
+        for place, work in self._deferred:
+            with at(place):
+                work()
+        return self.constraints
 
     def add_variable(self, name: str, domain: Sequence[Value]) -> None:
         if name in self.domains:
@@ -88,11 +111,6 @@ class Builder:
         if prod(shape) > MAX_TABLE:
             raise InputError(f"its table would have {count(prod(shape))} entries; the limit is {MAX_TABLE:,}")
         return shape
-
-    def charge(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps > MAX_STEPS:
-            raise InputError(f"the constraints take more than {MAX_STEPS:,} steps to tabulate, the limit")
 
     def _reserve(self, scope: Sequence[str]) -> tuple[int, ...]:
         shape = self.shape(scope)
@@ -117,7 +135,10 @@ class Builder:
         if not scope:  # a constant still counts, so any variable may carry it
             scope = list(islice(self.domains, 1))
         shape = self._reserve(scope)
-        self.charge((steps + len(scope)) * prod(shape))
+        self.defer((steps + len(scope)) * prod(shape), lambda: self._tabulate(name, scope, cost))
+
+    def _tabulate(self, name: str, scope: Sequence[str], cost: Callable[[dict], Any]) -> None:
+        shape = self.shape(scope)
         entries = []
         for values in product(*(self.domains[x] for x in scope)):
             try:

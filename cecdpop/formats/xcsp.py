@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from math import inf, isfinite, prod
 from operator import itemgetter
@@ -37,7 +38,7 @@ def read(text: str, name: str) -> Problem:
         [e for tag in ("relation", "predicate", "function") for e in root.find(f"{tag}s", tag)]
     )
     for i, element in enumerate(root.find("constraints", "constraint")):
-        with at(element.place):
+        with builder.at(element.place):
             label, scope, reference = (
                 element.attributes.get("name", f"c{i}"),
                 element["scope"].split(),
@@ -52,12 +53,13 @@ def read(text: str, name: str) -> Problem:
             elif reference not in definitions:
                 raise unknown("relation, predicate or function", reference, definitions)
             else:
-                with at((definition := definitions[reference]).place):
+                with builder.at((definition := definitions[reference]).place):
                     if definition.tag == "relation":
-                        _add_relation(builder, label, scope, definition)
+                        work = partial(_add_relation, builder, label, scope, definition)
+                        builder.defer(sum(map(len, definition.chunks)), work)
                     else:
                         _add_expression(builder, label, scope, definition, parameters.split() or scope)
-    return Problem(builder.domains, builder.constraints, sense, agents, presentation.get("name") or name)
+    return Problem(builder.domains, builder.finish(), sense, agents, presentation.get("name") or name)
 
 
 def _by_name(elements: list[Element]) -> dict[str, Element]:
@@ -116,7 +118,6 @@ def _add_relation(builder: Builder, name: str, scope: list[str], relation: Eleme
     semantics = relation["semantics"]
     if semantics not in ("soft", "supports", "conflicts"):
         raise unknown("semantics", semantics, ("soft", "supports", "conflicts"))
-    builder.charge(len(relation.text))  # a relation is read again for each constraint that uses it
     cost: Number | None = {"supports": 0, "conflicts": builder.forbidden}.get(semantics)
     positions = {x: {value: i for i, value in enumerate(builder.domains[x])} for x in scope}
     listed = {}
@@ -153,7 +154,6 @@ def _add_expression(
         raise InputError(f"it has {len(formal)} parameters, but is given {len(actual)}")
     source = " ".join(child.text for child in element.find("expression", "functional"))
     term, steps = interpret(source, {f: _argument(a, scope) for f, a in zip(formal, actual, strict=True)})
-    builder.charge(len(source))
     cost = term if element.tag == "function" else _hard(builder, term)
     builder.add_function(name, list(dict.fromkeys(scope)), cost, steps)
 
@@ -166,8 +166,8 @@ def _add_global(builder: Builder, name: str, scope: list[str], kind: str, parame
     tokens = re.sub(r"[][{}]", " ", parameters).split()
     if kind.lower() == "alldifferent":  # as pairs, so that its size is no limit and AC can use it
         for pair in combinations(tokens or scope, 2):
-            a, b = (_argument(token, scope) for token in pair)
-            differ = _hard(builder, lambda values: a(values) != b(values))  # noqa: B023
+            bound = {formal: _argument(token, scope) for formal, token in zip("AB", pair, strict=True)}
+            differ = _hard(builder, interpret("ne(A, B)", bound)[0])
             builder.add_function(name, [x for x in dict.fromkeys(pair) if x in scope], differ, 3)
     elif kind.lower() == "weightedsum":
         if len(tokens) < 4 or len(tokens) % 2 or tokens[-2] not in COMPARISONS:

@@ -115,3 +115,10 @@ def test_a_damaged_file_gets_an_answer_or_our_own_error(example, tmp_path, rng):
     with suppress(InputError):
         problem = load(path)
         assert_answers(problem, solve(problem), solve(problem, "dpop").objective)
+
+
+def test_saving_keeps_a_link_and_its_permissions(tmp_path):
+    (target := tmp_path / "target.xml").touch(0o600)
+    (link := tmp_path / "link.xml").symlink_to(target)
+    save(worked_example(), link)
+    assert (link.is_symlink(), target.stat().st_mode & 0o777, len(load(target).domains)) == (True, 0o600, 7)

@@ -8,8 +8,8 @@ from tests.oracles import solutions
 
 def xcsp(definition, reference="r", scope="x y", parameters="", domain="0..1", head="", section=""):
     tag = definition[1:].split()[0] if definition else "relation"
-    return f"""<instance><presentation {head}/><domains nbDomains="9"><domain name="d">{domain}</domain></domains>
-    <variables><variable name="x" domain="d"/><variable name="y" domain="d"/></variables>
+    return f"""<instance><presentation {head}/><domains nbDomains="9"><domain name="d">{domain}</domain>
+    </domains><variables><variable name="x" domain="d"/><variable name="y" domain="d"/></variables>
     <constraints {section}><constraint name="c" scope="{scope} " reference="{reference}">
     <parameters>{parameters}</parameters></constraint></constraints><{tag}s>{definition}</{tag}s></instance>"""
 
@@ -28,7 +28,8 @@ def expression(text, tag="function", parameters="x y 3"):
 
 def pydcop(constraint, values="[0, 1]", extra=""):
     variables = f"variables:\n  x: {{domain: d{extra}}}\n  y: {{domain: d}}\n"
-    return f"name: t\nobjective: min\ndomains:\n  d: {{values: {values}}}\n{variables}constraints:\n  c: {constraint}\n"
+    domains = f"domains:\n  d: {{values: {values}}}\n"
+    return f"name: t\nobjective: min\n{domains}{variables}constraints:\n  c: {constraint}\n"
 
 
 def function(text, **options):
@@ -99,7 +100,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         (relation("").replace('name="y"', 'name="y" type="random"'), "stochastic"),
         ('<!DOCTYPE instance [<!ENTITY e "1">]>' + relation("&e;: 0 0"), "entities"),
         (xcsp("", "global:cumulative"), "'cumulative' is not supported"),
-        (expression("div(1, A)"), "at x = 0, y = 0"),
+        (expression("div(1, A)"), "line 3, constraint c: line 4, function r: at x = 0, y = 0"),
         (expression("neg(" * 999 + "A" + ")" * 999), "nested"),
         (expression("pow(9, pow(9, 9))"), "exponent"),
         (table("{1: 0 2}"), "line 9, constraint c: unknown value of 'x'"),
@@ -109,6 +110,8 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         (function("x + z"), "unknown variable 'z'"),
         (function("'a' * 10**12"), "text"),
         (function("b = 9\n" + "b *= b\n" * 60 + "return b"), "bits"),
+        (function("x in min([1], [2]) * 10**9"), "lists"),
+        (function("x", values="[1, 1]"), "line 4, domain d: a value is listed twice"),
         (function("round(x, -10**9)"), "digits"),
         (function("-" * 5000 + "x"), "nested"),
         (function("if x: return 1"), "gives None"),
@@ -147,3 +150,9 @@ def test_what_is_refused(read, text, words):
 def test_what_draws_a_warning(read, text, words, totals):
     with pytest.warns(InputWarning, match=f"file: .*{words}"):
         assert [total for _, total in solutions(read(text))] == totals
+
+
+def test_too_much_work_is_refused_before_any_is_done(read):
+    slow = "".join(f"  c{i}: {{type: intention, function: abs(x - y)}}\n" for i in range(40))
+    with pytest.raises(InputError, match="the limit"):
+        read(function("1 / (x - 1)", values="[1 .. 1000]") + slow)

@@ -1,135 +1,91 @@
-"""Still drawings: a problem's graph and trees, and the paper's Figs. 1-9."""
+"""The paper's Figs. 1-9, drawn from the solver's own trees and trace."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cecdpop.arguments import checked
-from cecdpop.errors import unknown
+from cecdpop.phases.matrices import Intersection, Product
 from cecdpop.problem import Problem
 from cecdpop.propagation import propagate
-from cecdpop.viz.network import Marks, network_scene
-from cecdpop.viz.panels import table_scene
-from cecdpop.viz.replay import AC, MATRICES, PAIRS, PATHS, Replay
-from cecdpop.viz.scene import Scene, Text
-
-TREES = {"dfs": "dpop", "bfs": "bfs-dpop"}
-UNITS_AN_INCH, GAP = 110, 40
-KEY = "Heavy blue: hard. Thin grey: soft."
+from cecdpop.viz import panels
+from cecdpop.viz.graphs import LEGEND, TREES, Diagram
+from cecdpop.viz.replay import Replay
+from cecdpop.viz.scene import Scene, beside, caption, short, stacked, to_figure
 
 
-def draw_graph(problem: Problem, ax: Axes | None = None) -> Axes:
-    """Draw the constraint graph. Hard edges are heavy and blue. It stays legible up to some 30 variables."""
-    checked(problem, None, None)
-    return _on(ax, network_scene(problem))
+def constraint_graph(problem: Problem) -> Figure:
+    """Fig. 1."""
+    return to_figure(stacked(Diagram(problem).scene(), _legend(LEGEND.rpartition(" · ")[0]), gap=14))
 
 
-def draw_tree(problem: Problem, kind: str = "bfs", root: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the ``bfs`` or ``dfs`` pseudo-tree that the solver builds. Cross and back edges are dashed."""
-    return _on(ax, _tree(problem, kind, root))
-
-
-def _tree(problem: Problem, kind: str, root: str | None) -> Scene:
-    if kind not in TREES:
-        raise unknown("kind of tree", kind, TREES)
-    return network_scene(problem, propagate(problem, TREES[kind], root=root).tree)
-
-
-def _on(ax: Axes | None, scene: Scene) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots()
-    scene.draw(ax)
-    return ax
-
-
-def _figure(title: str, *rows: Sequence[tuple[str, Scene]]) -> Figure:
-    """Rows of captioned scenes, all to one scale."""
-    heights = [max(scene.height for _, scene in row) + 34 for row in rows]
-    width, height = max(sum(scene.width + GAP for _, scene in row) for row in rows), sum(heights) + 46
-    figure, top = Figure(figsize=(width / UNITS_AN_INCH, height / UNITS_AN_INCH)), 40.0
-    figure.text(0.5, 1 - 10 / height, title, ha="center", va="top", fontsize=10.5)
-    for row, row_height in zip(rows, heights, strict=True):
-        left = (width + GAP - sum(scene.width + GAP for _, scene in row)) / 2
-        for caption, scene in row:
-            figure.text(
-                (left + scene.width / 2) / width,
-                1 - top / height,
-                caption,
-                ha="center",
-                va="top",
-                fontsize=8.5,
-            )
-            bottom = 1 - (top + 28 + scene.height) / height
-            scene.draw(figure.add_axes((left / width, bottom, scene.width / width, scene.height / height)))
-            left += scene.width + GAP
-        top += row_height
-    return figure
-
-
-def background_figures(problem: Problem, root: str, soft_edge: tuple[str, str]) -> dict[str, Figure]:
-    soft = next(c for c in problem.constraints if c.scope == soft_edge)
-    first, second = (problem.domains[x] for x in soft_edge)
-    rows = [(a, b, soft.table[i, j]) for i, a in enumerate(first) for j, b in enumerate(second)]
-    table = table_scene(f"The soft constraint {soft.name}", (*soft_edge, "utility"), rows)
-    return {
-        "fig01": _figure("Fig. 1. A DCOP as a constraint graph", [(KEY, network_scene(problem))]),
-        "fig02": _figure("Fig. 2. A table of utilities", [("", replace(table, height=66 + 21 * len(rows)))]),
-        "fig03": _figure(
-            "Fig. 3. The DFS pseudo-tree", [(f"{KEY} Dashed: back edge.", _tree(problem, "dfs", root))]
-        ),
-        "fig04": _figure(
-            "Fig. 4. The BFS pseudo-tree", [(f"{KEY} Dashed: cross edge.", _tree(problem, "bfs", root))]
-        ),
-    }
-
-
-def example_figures(problem: Problem, root: str) -> dict[str, Figure]:
-    """Figs. 5-9, from the steps that the widget shows."""
-    replay = Replay(problem, "cec-dpop", root)
-    steps = {
-        phase: [step for step in replay.steps if step.phase == phase]
-        for phase in (AC, PATHS, MATRICES, PAIRS)
-    }
-
-    def tree(marks: Marks) -> Scene:
-        return network_scene(problem, replay.pruned.tree, marks)
-
-    sent = [(*s.marks.message, s.source.split()[-1]) for s in steps[PATHS] if s.marks.message]
-    messages = Scene(440, 380)
-    for i, (x, y, label, line) in enumerate(sent):
-        cells = {20: f"{x} → {y}", 110: label, 330: f"line {line}"}
-        messages.add(*(Text(complex(left, 16 + 25 * i), text, align=0) for left, text in cells.items()))
-    products = [
-        (f"{step.marks.active}: {step.source}", step.detail(height=185))
-        for step in steps[MATRICES]
-        if not step.marks.message
+def utility_table(problem: Problem, scope: tuple[str, str]) -> Figure:
+    """Fig. 2."""
+    utilities = next(c.table for c in problem.constraints if c.scope == scope)
+    first, second = (problem.domains[x] for x in scope)
+    rows = [
+        (short(a), short(b), short(utilities[r, c]))
+        for r, a in enumerate(first)
+        for c, b in enumerate(second)
     ]
-    before, after, paths = steps[AC][0].marks, steps[AC][-1].marks, Marks(notes=steps[PATHS][-1].marks.notes)
-    return {
-        "fig05": _figure(
-            "Fig. 5. Building the pseudo-tree",
-            [
-                (f"(a) The constraint graph. {KEY}", network_scene(problem)),
-                ("(b) The BFS tree. Dashed: cross edge.", tree(Marks())),
-            ],
-        ),
-        "fig06": _figure(
-            "Fig. 6. Arc consistency", [("(a) Before", tree(before)), ("(b) After", tree(after))]
-        ),
-        "fig07": _figure(
-            "Fig. 7. Path construction",
-            [("(a) The NEXT lists", tree(paths)), ("(b) The messages of Algorithm 1, in order", messages)],
-        ),
-        "fig08": _figure(
-            "Fig. 8. Cross-edge consistency: every matrix operation (1: the pair is possible)",
-            *(products[i : i + 2] for i in range(0, len(products), 2)),
-        ),
-        "fig09": _figure(
-            "Fig. 9. The pairs left on the cross edge",
-            [("A line is a possible pair of values.", s.detail()) for s in steps[PAIRS]],
-        ),
-    }
+    return to_figure(panels.table((*scope, "utility"), rows))
+
+
+def pseudo_tree(problem: Problem, kind: str, root: str) -> Figure:
+    """Figs. 3 and 4."""
+    tree = propagate(problem, TREES[kind], root=root).tree
+    return to_figure(stacked(Diagram(problem, tree).scene(), _legend(), gap=14))
+
+
+def tree_construction(replay: Replay) -> Figure:
+    """Fig. 5."""
+    graph = _titled("(a) Constraint graph", Diagram(replay.problem).scene())
+    tree = _titled("(b) BFS pseudo-tree", Diagram(replay.problem, replay.tree).scene())
+    return to_figure(stacked(beside(graph, tree, gap=50), _legend(), gap=14))
+
+
+def arc_consistency(replay: Replay) -> Figure:
+    """Fig. 6."""
+    before, after = replay.diagram.scene(), replay.diagram.scene(replay.domains)
+    return to_figure(beside(_titled("(a) Before AC", before), _titled("(b) After AC", after), gap=30))
+
+
+def path_construction(replay: Replay) -> Figure:
+    """Fig. 7."""
+    names, sent = replay.names, dict[tuple[str, str], list[str]]()
+    for event in (step.event for step in replay.steps if step.phase == "Paths"):
+        if event and event.receiver is not None:
+            sent.setdefault((names[event.sender], names[event.receiver]), []).append(
+                replay.path_message(event)
+            )
+    messages = panels.table(
+        ("from", "to", "messages, in order"), [(*ends, "; ".join(m)) for ends, m in sent.items()]
+    )
+    lists = panels.table(("agent", "NEXT"), [(x, replay.next.get(i, "–")) for i, x in enumerate(names)])
+    tree = replay.diagram.scene(replay.domains, active=replay.next)
+    top = beside(_titled("(a) The agents on a path", tree), _titled("(b) Their NEXT lists", lists), gap=30)
+    return to_figure(stacked(top, _titled("(c) The messages that built the lists", messages), gap=22))
+
+
+def matrix_products(replay: Replay) -> Figure:
+    """Fig. 8. Both ends of a cross edge compute line 16; only the first is shown."""
+    scenes = [
+        _titled(f"Agent {replay.names[e.sender]} ({step.line})", step.detail())
+        for step in replay.steps
+        if (e := step.event)
+        and isinstance(e.content, Product | Intersection)
+        and (e.content.to, e.sender) not in replay.closed
+    ]
+    return to_figure(stacked(*(beside(*scenes[k : k + 2], gap=44) for k in range(0, len(scenes), 2)), gap=24))
+
+
+def surviving_pairs(replay: Replay) -> Figure:
+    """Fig. 9."""
+    steps = [step for step in replay.steps if step.phase == "Pairs"]
+    scenes = [stacked(step.detail(), caption(step.sentence.partition(", where")[0])) for step in steps]
+    return to_figure(stacked(*scenes, gap=24))
+
+
+def _titled(title: str, scene: Scene) -> Scene:
+    return stacked(caption(title, 14), scene, gap=8)
+
+
+def _legend(text: str = LEGEND) -> Scene:
+    return caption(text, 11, "faint")

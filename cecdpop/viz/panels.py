@@ -1,105 +1,77 @@
-"""The scenes beside the tree: matrices, the surviving pairs, and tables."""
+"""Matrices, pairs of values and tables, as scenes."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from cecdpop.phases.agent import Mask
-from cecdpop.problem import Problem
-from cecdpop.viz.network import HEIGHT, short
-from cecdpop.viz.scene import Box, Curve, Point, Scene, Text
+from cecdpop.viz.scene import Box, Line, Scene, Shape, Text, beside, caption, stacked, text_width
 
-WIDTH = 440
-TABLE_ROWS = 14
+CELL = 20
+ROW = 21
 
 
-class Grid(NamedTuple):
-    """A matrix with a row for each value of one variable, and a column for each of another."""
+class Variable(NamedTuple):
+    """A variable's name and values, as they are shown."""
 
-    title: str
-    rows: str
-    columns: str
-    matrix: Mask
+    name: str
+    values: tuple[str, ...]
 
 
-def blank() -> Scene:
-    return Scene(WIDTH, HEIGHT)
+def matrix_name(rows: Variable, columns: Variable) -> str:
+    return f"M({rows.name}, {columns.name})"
 
 
-def grids_scene(problem: Problem, grids: Sequence[Grid], operator: str = "", height: float = HEIGHT) -> Scene:
-    """One matrix, or two operands and their result."""
-    scene, y = Scene(WIDTH, height), min(height / 2 + 20, 170)
-    if len(grids) == 1:
-        _grid(scene, problem, grids[0], complex(WIDTH / 2, y), 160, "blue")
-        return scene
-    for x, grid, colour in zip((80, 231, 382), grids, ("blue", "blue", "orange"), strict=True):
-        _grid(scene, problem, grid, complex(x, y), 100, colour)
-    scene.add(Text(complex(146, y), operator, 20), Text(complex(297, y), "=", 20))
-    return scene
+def matrix(allowed: Mask, rows: Variable, columns: Variable, title: str = "") -> Scene:
+    """A grid of ones and zeros, with each row and column labelled by its value."""
+    cell = max(CELL, *(text_width(value, 11) + 2 for value in columns.values))
+    left = max(text_width(label, 11) for label in (rows.name, *rows.values)) + 8
+    width = left + cell * len(columns.values)
+    shapes: list[Shape] = [
+        Text((left + width) / 2, 6, columns.name, 11, "faint"),
+        Text(left / 2, 22, rows.name, 11, "faint"),
+    ]
+    shapes += [Text(left + cell * (c + 0.5), 22, v, 11) for c, v in enumerate(columns.values)]
+    shapes += [Text(left / 2, 42 + CELL * r, v, 11) for r, v in enumerate(rows.values)]
+    for (r, c), one in np.ndenumerate(allowed):
+        x, y = left + cell * (c + 0.5), 42 + CELL * r
+        shapes.append(Box(x, y, cell, CELL, "kept" if one else "paper"))
+        shapes.append(Text(x, y, str(int(one)), 11, "paper" if one else "faint"))
+    grid = Scene(width, 32 + CELL * len(rows.values), shapes)
+    return stacked(caption(title or matrix_name(rows, columns)), grid, gap=2)
 
 
-def _grid(scene: Scene, problem: Problem, grid: Grid, centre: Point, side: float, colour: str) -> None:
-    rows, columns = problem.domains[grid.rows], problem.domains[grid.columns]
-    cell = min(side / max(len(rows), len(columns)), 32)
-    first = centre - cell * complex(len(columns) - 1, len(rows) - 1) / 2
-    top, size = complex(centre.real, first.imag - cell / 2), min(11.5, 0.75 * cell)
-    scene.add(
-        Text(top - 46j, short(grid.title, 22), 13),
-        Text(top - 27j, short(f"{grid.rows} ↓   {grid.columns} →", 26), 11, "faint"),
+def equation(left: Scene, operator: str, right: Scene, result: Scene) -> Scene:
+    return beside(left, caption(operator, 20), right, caption("=", 20), result, gap=6)
+
+
+def pairs(allowed: Mask, left: Variable, right: Variable, title: str) -> Scene:
+    """Two columns of values, with a line for each pair allowed."""
+    side = max(text_width(label) for v in (left, right) for label in (v.name, *v.values)) + 10
+    span, step = 90, 30
+    shapes: list[Shape] = [
+        Line((side, 36 + step * r), (side + span, 36 + step * c), "kept")
+        for r, c in np.argwhere(allowed).tolist()
+    ]
+    for x, variable, used in (side / 2, left, allowed.any(1)), (1.5 * side + span, right, allowed.any(0)):
+        shapes.append(Text(x, 10, variable.name))
+        for k, value in enumerate(variable.values):
+            shapes.append(Box(x, 36 + step * k, side, 22, "paper", "ink" if used[k] else "rule", 8))
+            shapes.append(Text(x, 36 + step * k, value, 13, "ink" if used[k] else "faint"))
+    drawing = Scene(2 * side + span, 20 + step * max(allowed.shape), shapes)
+    return stacked(
+        caption(title), drawing, caption(f"{allowed.sum()} pair{'s' * int(allowed.sum() != 1)}", 15)
     )
-    for c, value in enumerate(columns):
-        scene.add(Text(first + c * cell - 1j * (cell / 2 + 9), short(value, 3), size, "faint"))
-    for r, value in enumerate(rows):
-        scene.add(Text(first + 1j * r * cell - cell / 2 - 4, short(value, 3), size, "faint", 1))
-        for c, allowed in enumerate(grid.matrix[r]):
-            at = first + cell * complex(c, r)
-            scene.add(Box(at, (cell - 1) * (1 + 1j), colour if allowed else "shade"))
-            scene.add(Text(at, str(int(allowed)), size, "paper" if allowed else "faint"))
 
 
-def pairs_scene(problem: Problem, stages: Sequence[Grid]) -> Scene:
-    """For each stage, two columns of values with a line for each pair that is still possible."""
-    scene = blank()
-    for k, (title, x, y, matrix) in enumerate(stages):
-        middle, last = WIDTH * (k + 0.5) / len(stages), k == len(stages) - 1
-        step = min(230 / max(1, max(matrix.shape) - 1), 58)
-        left, right = complex(middle - 42, 72), complex(middle + 42, 72)
-        for r, c in zip(*matrix.nonzero(), strict=True):
-            scene.add(Curve(left + 1j * step * r, right + 1j * step * c, "orange" if last else "blue"))
-        for name, top, used in (x, left, matrix), (y, right, matrix.T):
-            scene.add(Text(top - 26j, short(name, 8), 12))
-            for i, value in enumerate(problem.domains[name]):
-                at, ink = top + 1j * step * i, "ink" if used[i].any() else "faint"
-                scene.add(Box(at, 24 + 22j, "paper", ink, 11), Text(at, short(value, 3), 12, ink))
-        scene.add(
-            Text(middle + 16j, title), Text(middle + 338j, f"{matrix.sum()} of {matrix.size} pairs", 14)
-        )
-        if k:
-            scene.add(
-                Text(middle + 360j, f"{1 - matrix.mean():.0%} fewer", 14, "orange" if last else "faint")
-            )
-    return scene
-
-
-def table_scene(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> Scene:
-    scene = Scene(WIDTH, HEIGHT, [Text(complex(WIDTH / 2, 16), title)])
-    step = min(WIDTH / len(header), 110)
-    left = (WIDTH - step * len(header)) / 2
-    for r, row in enumerate([header, *rows[:TABLE_ROWS]]):
-        if r % 2 == 0:
-            scene.add(Box(complex(WIDTH / 2, 46 + 21 * r), complex(step * len(header), 21), "shade"))
-        for c, cell in enumerate(row):
-            text = short(f"{cell:.6g}" if isinstance(cell, float) else cell, int(step / 7.5))
-            scene.add(Text(complex(left + step * (c + 0.5), 46 + 21 * r), text, 13, "ink" if r else "blue"))
-    if len(rows) > TABLE_ROWS:
-        scene.add(
-            Text(complex(WIDTH / 2, HEIGHT - 14), f"and {len(rows) - TABLE_ROWS} more rows", 12, "faint")
-        )
-    return scene
-
-
-def lines_scene(*lines: str) -> Scene:
-    return Scene(
-        WIDTH,
-        HEIGHT,
-        [Text(complex(20, 40 + 26 * i), short(t, 58), 13.5, align=0) for i, t in enumerate(lines[:13])],
-    )
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], marked: int | None = None) -> Scene:
+    widths = [max(map(text_width, column)) + 18 for column in zip(header, *rows, strict=True)]
+    edges = list(accumulate(widths))
+    shapes: list[Shape] = [Line((0, ROW), (edges[-1], ROW), "rule")]
+    for r, row in enumerate([header, *rows]):
+        colour = "faint" if r == 0 else "active" if r - 1 == marked else "ink"
+        for text, edge, width in zip(row, edges, widths, strict=True):
+            shapes.append(Text(edge - width / 2, ROW * (r + 0.5) + 2 * bool(r), text, 13, colour))
+    return Scene(edges[-1], ROW * (len(rows) + 1) + 2, shapes)

@@ -1,14 +1,17 @@
-"""Turns the solver's trace into steps to show. It computes nothing of the algorithm itself."""
+"""The solver's trace, retold as steps. Everything shown is read from events; nothing is solved here."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import groupby, islice
 from math import prod
-from typing import Any
 
 import numpy as np
 
-from cecdpop.costs import FORBIDDEN, cost_network
+from cecdpop.arguments import checked
+from cecdpop.costs import cost_network
+from cecdpop.errors import InputError, unknown
+from cecdpop.phases.agent import Mask
 from cecdpop.phases.arc_consistency import Domain, Revised
 from cecdpop.phases.branch_consistency import BrC
 from cecdpop.phases.cluster_removal import Removal
@@ -22,312 +25,343 @@ from cecdpop.problem import Problem
 from cecdpop.propagation import propagate
 from cecdpop.result import Budget, Status
 from cecdpop.simulator import Event
-from cecdpop.solver import solve
-from cecdpop.viz.network import Marks, network_scene
-from cecdpop.viz.panels import Grid, blank, grids_scene, lines_scene, pairs_scene, table_scene
-from cecdpop.viz.scene import Scene
+from cecdpop.solver import solve_without_advice
+from cecdpop.viz import panels
+from cecdpop.viz.graphs import Diagram
+from cecdpop.viz.panels import Variable, matrix_name
+from cecdpop.viz.scene import Scene, beside, caption, short, stacked
 
-PHASES = GRAPH, TREE, AC, PATHS, MATRICES, PAIRS, UTIL, VALUE = (
-    "Graph", "Tree", "Arc consistency", "Paths", "Matrices", "Pairs", "UTIL", "VALUE",
-)  # fmt: skip
-BUDGET = Budget(table_bytes=2_000_000)
-KEY = ("Heavy blue edge: a hard constraint", "Thin grey edge: a soft constraint", "Dashed: not in the tree")
+ALGORITHMS = {"cec-dpop": "CeC-DPOP on the BFS tree", "brc-dpop": "BrC-DPOP on the DFS tree"}
+PHASES = {
+    "Graph": "The constraint graph",
+    "Tree": "The pseudo-tree",
+    "AC": "Arc consistency",
+    "Paths": "Path construction",
+    "Matrices": "Consistency matrices",
+    "Pairs": "The surviving pairs",
+    "UTIL": "UTIL propagation",
+    "VALUE": "VALUE propagation",
+    "Result": "The result",
+}
+MOST_VARIABLES, MOST_VALUES, MOST_ROWS = 12, 8, 12
+BUDGET = Budget(table_bytes=100_000_000, rows=100_000_000)
 
 
 @dataclass(frozen=True)
 class Step:
+    """The two drawings are made on demand, since a dense problem has hundreds of steps."""
+
     phase: str
     sentence: str
-    marks: Marks
-    detail: Any  # draws the scene beside the tree, when called
-    source: str = ""  # the line of pseudocode
+    diagram: Callable[[], Scene]
+    detail: Callable[[], Scene]
+    event: Event | None
+
+    @property
+    def line(self) -> str:
+        if self.event is None or self.event.line is None:
+            return ""
+        return f"Algorithm {1 if self.phase == 'Paths' else 2}, line {self.event.line}"
 
 
 class Replay:
-    def __init__(self, problem: Problem, algorithm: str, root: str | None) -> None:
-        self.problem, self.names, self.cec = problem, problem.variables, algorithm == "cec-dpop"
-        self.result = solve(problem, algorithm, root=root, budget=BUDGET, trace=True)
-        self.pruned = propagate(problem, algorithm, root=root)
+    """One run of the solver, as `steps`."""
+
+    def __init__(self, problem: Problem, algorithm: str = "cec-dpop", root: str | None = None) -> None:
+        _require_small(problem, algorithm, root)
+        self.problem, self.bfs = problem, algorithm == "cec-dpop"
+        self.result = solve_without_advice(problem, algorithm, root=root, budget=BUDGET, trace=True)
+        self.tree = propagate(problem, algorithm, root=root, budget=BUDGET).tree
+        self.unit = cost_network(problem).unit
+        self.variables = [
+            Variable(short(x), tuple(short(v, 6) for v in d)) for x, d in problem.domains.items()
+        ]
+        self.names = [variable.name for variable in self.variables]
+        self.diagram = Diagram(problem, self.tree, with_domains=True)
         self.steps: list[Step] = []
-        self._marks, self._unit = Marks(), cost_network(problem).unit
-        self._heard: set[tuple[int, int | None]] = set()
-        self._lca = {
-            frozenset((self.names[i], self.names[j])): self.names[top]
-            for event in self.result.trace
-            if isinstance(event.content, Lca)
-            for (i, j), (top, _) in event.content.found.items()
-        }
+
+        # What the events so far have shown.
+        self.domains = {i: np.ones(len(v.values), bool) for i, v in enumerate(self.variables)}
+        self.next: dict[int, str] = {}
+        self.closed: dict[tuple[int, int], Mask] = {}
+        self.chosen: dict[int, int] = {}
 
         self._introduce()
-        trace = self.result.trace
-        self._replay(event for event in trace if event.phase == "arc_consistency")
-        if any(event.phase == "path_construction" for event in trace):
-            self._add(
-                AC,
-                "No domain changes any more: every value left has a partner on each hard edge.",
-                self._domains(),
-            )
-        self._replay(event for event in trace if event.phase == "path_construction")
-        self._replay(e for e in trace if e.phase in ("cross_edge_consistency", "branch_consistency"))
-        self._marks = replace(self._marks, notes={})
-        if self.pruned.status is None:
-            for x, y in self.pruned.tree.other_edges:
-                self._pairs(x, y)
-        self._replay(event for event in trace if event.phase in ("util", "value"))
+        for phase, events in groupby(self.result.trace, lambda event: event.phase):
+            if phase == "lca":
+                self._ancestors(events)
+                continue
+            for event in events:
+                self._tell(event)
+            if phase in ("cross_edge_consistency", "branch_consistency"):
+                self._pairs()
         self._conclude()
 
-    def scenes(self, step: Step) -> tuple[Scene, Scene]:
-        return network_scene(
-            self.problem, None if step.phase == GRAPH else self.pruned.tree, step.marks
-        ), step.detail()
-
-    def _add(self, phase: str, sentence: str, detail: Any = blank, source: str = "", **marks: Any) -> None:
-        self.steps.append(Step(phase, sentence, replace(self._marks, **marks), detail, source))
-
-    def _note(self, x: str, text: str) -> None:
-        self._marks = replace(self._marks, notes={**self._marks.notes, x: text})
-
-    def _values(self, x: str, mask: Iterable[Any]) -> str:
-        return ", ".join(
-            str(value) for value, chosen in zip(self.problem.domains[x], mask, strict=True) if chosen
-        )
-
-    def _domains(self) -> Any:
-        rows = [(x, self._values(x, left) or "none") for x, left in self._marks.left.items()]
-        return partial(table_scene, "Values left", ("variable", "domain"), rows)
+    def _add(
+        self,
+        phase: str,
+        sentence: str,
+        detail: Callable[[], Scene],
+        event: Event | None = None,
+        active: tuple[int, ...] = (),
+    ) -> None:
+        message = None if event is None or event.receiver is None else (event.sender, event.receiver)
+        active = (event.sender,) if event else active
+        diagram = partial(self.diagram.scene, dict(self.domains), dict(self.chosen), active, message)
+        self.steps.append(Step(phase, sentence, diagram, detail, event))
 
     def _introduce(self) -> None:
-        tree, names, key = self.pruned.tree, self.names, partial(lines_scene, *KEY)
-        goal = "highest" if self.problem.sense == "max" else "lowest"
-        self._add(
-            GRAPH,
-            "Each variable is an agent. They must satisfy every hard constraint and reach the "
-            f"{goal} total on the soft ones, each knowing only its own edges.",
-            key,
+        problem, tree = self.problem, self.tree
+        rows = [
+            (short(c.name, 20), short(", ".join(c.scope), 24), "hard" if c.is_hard else "soft")
+            for c in problem.constraints
+        ]
+        sentence = (
+            "Each agent must choose one of its variable's values, so that every hard constraint holds and "
+            f"the soft ones add up to the {'most' if problem.sense == 'max' else 'least'} possible."
         )
-        roots = ", ".join(x for x, parent in tree.parents.items() if parent is None)
-        order, kind = ("breadth", "cross") if self.cec else ("depth", "back")
-        edges = ", ".join(f"{x}–{y}" for x, y in tree.other_edges) or "none"
-        self._add(
-            TREE,
-            f"A {order}-first search from {roots} builds a tree of height {tree.height} for the "
-            f"messages to follow. Left outside it, as {kind} edges: {edges}.",
-            key,
+        graph, detail = (
+            Diagram(problem, with_domains=True),
+            _listing(("constraint", "on", "kind"), rows, len(rows)),
         )
-        for edge, top in self._lca.items():
+        self.steps.append(Step("Graph", sentence, graph.scene, detail, None))
+
+        roots = ", ".join(short(x) for x, parent in tree.parents.items() if parent is None)
+        search, edge, meaning = (
+            ("Breadth", "cross", "joins two branches") if self.bfs else ("Depth", "back", "skips up a branch")
+        )
+        rest = (
+            f"each dashed {edge} edge {meaning}"
+            if tree.other_edges
+            else f"there are no {edge} edges to prune"
+        )
+        places = [(short(x), short(p or "none"), str(tree.depths[x])) for x, p in tree.parents.items()]
+        sentence = (
+            f"{search}-first search from {roots} gives the agents a tree of height {tree.height}; {rest}."
+        )
+        self._add("Tree", sentence, partial(panels.table, ("agent", "parent", "depth"), places))
+
+    def _ancestors(self, events: Iterable[Event]) -> None:
+        found = {k: v for e in events if isinstance(e.content, Lca) for k, v in e.content.found.items()}
+        rows = [(f"{self.names[i]}–{self.names[j]}", self.names[x]) for (i, j), (x, _) in found.items()]
+        for ((i, j), (x, _)), (edge, ancestor) in zip(found.items(), rows, strict=True):
+            sentence = (
+                f"The branches of the cross edge {edge} meet at {ancestor}, its lowest common ancestor (LCA), "
+                "so the tree path through there limits which pairs of values its ends can take."
+            )
             self._add(
-                TREE,
-                f"The lowest common ancestor (LCA) of {' and '.join(sorted(edge))} is {top}, so "
-                "the tree path between them, which may rule out pairs of their values, turns "
-                "there.",
-                key,
-                active=top,
+                "Tree",
+                sentence,
+                partial(panels.table, ("cross edge", "LCA"), [(edge, ancestor)]),
+                active=(i, j, x),
             )
-        for event in self.result.trace:
-            if isinstance(event.content, Removal) and event.content.gives and event.receiver is not None:
-                x, y = names[event.sender], names[event.receiver]
-                self._add(
-                    TREE,
-                    f"Cluster removal: {x} gives its cross edge to {y}, which will add that "
-                    "constraint to its table, so that it is counted once.",
-                    key,
-                    message=(x, y, "yours"),
+
+    def _tell(self, event: Event) -> None:
+        """Add the event's step. Bookkeeping, such as acknowledgements, has none."""
+        j = event.sender if event.receiver is None else event.receiver
+        match event.content:
+            case Removal(gives=True):
+                sentence = (
+                    f"Cluster removal: {self.names[event.sender]} leaves their cross edge's constraint to "
+                    f"{self.names[j]}, so that UTIL will count it only once."
                 )
-        self._marks = Marks({x: (True,) * len(domain) for x, domain in self.problem.domains.items()})
-        self._add(
-            AC,
-            "Arc consistency comes next: each agent strikes out the values that have no partner "
-            "on one of its hard edges, and tells its neighbours.",
-            self._domains(),
-        )
+                self._add("Tree", sentence, self.steps[-1].detail, event)
+            case Revised() | Domain():
+                self._add(
+                    "AC",
+                    self._arc_consistency(event, j),
+                    self._by_agent("values left", self._left(), event),
+                    event,
+                )
+            case NextUpdate() | NextList() | Complete():
+                self._add("Paths", self._path(event, j), self._by_agent("NEXT", self.next, event), event)
+            case CeC() | BrC() | CrossMatrix():
+                self._add("Matrices", *self._matrix_message(event, j), event)
+            case Product() | Intersection():
+                self._add("Matrices", *self._matrix_operation(event), event)
+            case Util():
+                self._add("UTIL", *self._util(event, j), event)
+            case Chosen() | Value():
+                self._add(
+                    "VALUE", self._value(event, j), self._by_agent("value", self._values(), event), event
+                )
 
-    def _replay(self, events: Iterable[Event]) -> None:
-        show = {
-            "arc_consistency": self._revision,
-            "path_construction": self._path,
-            "util": self._util,
-            "value": self._value,
-        }
-        for event in events:
-            receiver = "" if event.receiver is None else self.names[event.receiver]
-            show.get(event.phase, self._matrix)(event, self.names[event.sender], receiver)
-
-    def _revision(self, event: Event, x: str, _: str) -> None:
+    def _arc_consistency(self, event: Event, j: int) -> str:
+        i, x = event.sender, self.names[event.sender]
         if isinstance(event.content, Domain):
-            self._heard.add((event.sender, event.receiver))
-        elif isinstance(event.content, Revised):
-            factor, left = event.content
-            gone = self._values(x, np.array(self._marks.left[x]) & ~left)
-            self._marks = replace(self._marks, left={**self._marks.left, x: tuple(left.tolist())})
-            others = [y for y in factor.scope if y != event.sender]
-            why = (
-                f"no value left to {' and '.join(self.names[y] for y in others)} satisfies"
-                if others
-                else "nothing satisfies"
-            )
-            sentence = f"{x} strikes out {gone}: there, {why} the constraint {factor.name}."
-            told = next(
-                ((self.names[y], x, "domain") for y in others if (y, event.sender) in self._heard), None
-            )
-            self._add(AC, sentence, self._domains(), active=x, message=told)
+            return f"{x} tells {self.names[j]} that it has {self._left()[i]} left, as they share a hard constraint."
+        factor, left = event.content
+        lost, self.domains[i] = self._listed(i, self.domains[i] & ~left), left
+        others = " and ".join(self.names[k] for k in factor.scope if k != i)
+        reason = f"no value left to {others} satisfies" if others else "that is ruled out by"
+        return f"{x} strikes out {lost}, because {reason} the constraint “{short(factor.name, 40)}”{' with it' * bool(others)}."
 
-    def _path(self, event: Event, x: str, y: str) -> None:
-        label, edge = "", "cross" if self.cec else "back"
+    def path_message(self, event: Event) -> str:
+        """A message of Algorithm 1, as the paper writes it."""
+        x = self.names[event.sender]
+        if isinstance(event.content, Complete):
+            return f"complete({x})"
+        return f"NEXT_UPDATE({'NULL' if event.content.x_l is None else self.names[event.content.x_l]}, {x})"
+
+    def _path(self, event: Event, j: int) -> str:
+        x, parent = self.names[event.sender], self.names[j]
         match event.content:
             case NextUpdate(None):
-                label, sentence = (
-                    f"NEXT_UPDATE(NULL, {x})",
-                    f"{x} starts no path, since it has no {edge} edge to report, and tells {y} so.",
-                )
-            case NextUpdate(x_l) if x_l is not None:
-                label, sentence = (
-                    f"NEXT_UPDATE({self.names[x_l]}, {x})",
-                    f"{x} tells its parent {y} that the path from {self.names[x_l]} down to a "
-                    f"{edge} edge leads through {x}.",
-                )
-            case Complete():
-                label, sentence = (
-                    f"complete({x})",
-                    f"{x} has heard from all its children, so it tells {y} that no more updates will come.",
+                return f"{x} sends {self.path_message(event)} to {parent}, because no path starts at {x}."
+            case NextUpdate(int(x_l)):
+                top, why = self.names[x_l], "starts at" if event.line == 3 else "passes through"
+                return (
+                    f"{x} sends {self.path_message(event)} to {parent}, because a path up to {top} {why} {x}."
                 )
             case NextList(entries):
-                pairs = [
-                    f"({self.names[top]}, {'NULL' if c is None else self.names[c]})" for top, c in entries
-                ]
-                self._note(x, "NEXT " + " ".join(pairs))
-                top, child = entries[-1]
-                why = "ends here" if child is None else f"goes on to {self.names[child]}"
-                sentence = f"{x} adds {pairs[-1]} to its NEXT list: the path from {self.names[top]} {why}."
-        lists = [f"{name}:  {note}" for name, note in sorted(self._marks.notes.items())]
-        detail = partial(lines_scene, "NEXT lists: (top of the path, next child)", *lists)
-        self._add(
-            PATHS,
-            sentence,
-            detail,
-            f"Algorithm 1, line {event.line}",
-            active=x,
-            message=(x, y, label) if y else None,
-        )
+                shown = [f"({self.names[a]}, {'NULL' if c is None else self.names[c]})" for a, c in entries]
+                self.next[event.sender], (x_l, child) = " ".join(shown), entries[-1]
+                if child is None:
+                    return f"{x} puts {' '.join(shown)} in its NEXT list, since the way down ends here (the paper omits this entry)."
+                return f"{x} adds {shown[-1]} to its NEXT list: the path down from {self.names[x_l]} continues to {self.names[child]}."
+        return f"{x} sends {self.path_message(event)} to {parent}, because it has no more paths to report."
 
-    def _matrix(self, event: Event, x: str, y: str) -> None:
-        def grid(i: str, j: str, matrix: Any, title: str = "") -> Grid:
-            return Grid(title or f"M[{i}, {j}]", i, j, matrix)
+    def _matrix_message(self, event: Event, j: int) -> tuple[str, Callable[[], Scene]]:
+        own, to, content = self.variables[event.sender], self.names[j], event.content
+        if content.matrix is None:
+            sentence = f"{own.name} sends CeC({own.name}, NULL) to {to}, because no path continues that way."
+            return sentence, partial(caption, "NULL: no matrix", colour="faint")
+        if isinstance(content, CrossMatrix):
+            top = self.variables[self._lca(event.sender, j)]
+            sentence = f"{own.name} sends {matrix_name(own, top)} across the cross edge, so that {to} can transpose it and join the two halves of the path."
+        else:
+            top = self.variables[content.x_l]
+            meaning = (
+                "its own values, on the diagonal"
+                if top is own
+                else f"which of its values can go with which of {top.name}'s"
+            )
+            sentence = f"{own.name} sends {type(content).__name__}({own.name}, {matrix_name(own, top)}) to {to}; the ones show {meaning}."
+        return sentence, partial(panels.matrix, content.matrix, own, top)
 
-        grids, operator, label = [], "", ""
-        match event.content:
-            case CeC(None, None):
-                label, sentence = (
-                    f"CeC({x}, NULL)",
-                    f"No path leads through {y}, so {x} tells it to expect no matrix.",
-                )
-            case CeC(x_l, matrix) | BrC(x_l, matrix) if x_l is not None:
-                top = self.names[x_l]
-                label, grids = f"{type(event.content).__name__}({x}, M[{x}, {top}])", [grid(x, top, matrix)]
-                holds = (
-                    "its own remaining values, on the diagonal"
-                    if top == x
-                    else f"which of its values can go with which of {top}'s"
-                )
-                sentence = f"{x} sends {y} a matrix of {holds}."
-            case CrossMatrix(matrix):
-                top = self._lca[frozenset((x, y))]
-                label, grids = f"M[{x}, {top}]", [grid(x, top, matrix)]
-                sentence = (
-                    f"{x} sends its matrix across the cross edge, since {y} needs both halves of the path."
-                )
-            case Product(k, j, left, right, result):
-                via, to, operator = self.names[k], self.names[j], "×"
-                grids = [grid(x, via, left), grid(via, to, right), grid(x, to, result)]
-                sentence = (
-                    f"{x} multiplies: a value of {x} can go with one of {to} only if some value of "
-                    f"{via} links them, which leaves {result.sum()} pairs."
-                )
-            case Intersection(j, path, edge, result):
-                to, operator = self.names[j], "∧"
-                grids = [grid(x, to, path, "the path"), grid(x, to, edge, "the edge"), grid(x, to, result)]
-                sentence = (
-                    f"{x} keeps the pairs that both the tree path and its own edge to {to} allow: "
-                    f"{result.sum()} of {result.size}."
-                )
-        detail = partial(grids_scene, self.problem, grids, operator) if grids else blank
-        source = f"Algorithm 2, line {event.line}" if event.line else "Branch consistency"
-        self._add(MATRICES, sentence, detail, source, active=x, message=(x, y, label) if y else None)
+    def _lca(self, i: int, j: int) -> int:
+        answers = (e.content.found for e in self.result.trace if isinstance(e.content, Lca))
+        return next(found[edge][0] for found in answers if (edge := (min(i, j), max(i, j))) in found)
 
-    def _pairs(self, x: str, y: str) -> None:
-        matrix, name = self.pruned.matrices[x, y], "CeC" if self.cec else "BrC"
-        after_ac = np.outer(self._marks.left[x], self._marks.left[y])
-        stages = {"At the start": np.ones_like(matrix), "After AC": after_ac, f"After {name}": matrix}
-        self._add(
-            PAIRS,
-            f"On the edge {x}–{y}, arc consistency left {after_ac.sum()} pairs and {name} leaves "
-            f"{matrix.sum()} of {matrix.size}, which is {1 - matrix.mean():.0%} fewer; no table "
-            "needs a row for the others.",
-            partial(pairs_scene, self.problem, [Grid(title, x, y, m) for title, m in stages.items()]),
-        )
-
-    def _util(self, event: Event, x: str, y: str) -> None:
-        message: Util = event.content
-        header = [self.names[axis.variable] for axis in message.axes]
-        columns = [
-            [self.problem.domains[z][i] for i in axis.values]
-            for z, axis in zip(header, message.axes, strict=True)
-        ]
-
-        def detail() -> Scene:
-            rows = [
-                (
-                    *(column[i] for column, i in zip(columns, row, strict=True)),
-                    message.best + self._unit * cost,
-                )
-                for row, cost in message.table.entries()
-                if cost < FORBIDDEN
-            ]
-            return table_scene(f"UTIL from {x}", [*header, "best total"], rows)
-
-        full = prod(len(self.problem.domains[z]) for z in header)
+    def _matrix_operation(self, event: Event) -> tuple[str, Callable[[], Scene]]:
+        content, grid = event.content, panels.matrix
+        own, to = self.variables[event.sender], self.variables[content.to]
+        if isinstance(content, Product):
+            via = self.variables[content.via]
+            sentence = (
+                f"{own.name} multiplies {matrix_name(own, via)} by {matrix_name(via, to)}: a pair of values of "
+                f"{own.name} and {to.name} gets a 1 if some value of {via.name} goes with both."
+            )
+            return sentence, lambda: panels.equation(
+                grid(content.left, own, via), "×", grid(content.right, via, to), grid(content.result, own, to)
+            )
+        if (content.to, event.sender) not in self.closed:
+            self.closed[event.sender, content.to] = content.result
         sentence = (
-            f"{x} sends {y} the best that its subtree can add for each choice of {', '.join(header)}: "
-            f"{len(message.table.costs)} rows, where a table without pruning has {full}."
+            f"{own.name} keeps the pairs that both the tree path and its own edge to {to.name} allow, "
+            f"which leaves {content.result.sum()}."
         )
-        self._add(UTIL, sentence, detail, active=x, message=(x, y, "UTIL"))
+        return sentence, lambda: panels.equation(
+            grid(content.path, own, to, "by the path"),
+            "∩",
+            grid(content.edge, own, to, "by the edge"),
+            grid(content.result, own, to),
+        )
 
-    def _value(self, event: Event, x: str, y: str) -> None:
-        message: Value | Chosen = event.content
-        values = {self.names[z]: self.problem.domains[self.names[z]][i] for z, i in message.values.items()}
-        listed = ", ".join(f"{z} = {value}" for z, value in values.items())
-        for z, value in values.items():
-            self._note(z, f"= {value}")
-        sentence = f"{x} tells {y} the values that its table depends on: {listed}."
-        if isinstance(message, Chosen):
-            carried = " (it chooses for the variables whose constraints all meet here)" * (set(values) != {x})
-            sentence = f"{x} looks up its best row, and chooses {listed}{carried}."
-        chosen = [(z, self._marks.notes[z].removeprefix("= ")) for z in self.names if z in self._marks.notes]
-        self._add(
-            VALUE,
-            sentence,
-            partial(table_scene, "Chosen so far", ("variable", "value"), chosen),
-            active=x,
-            message=(x, y, "VALUE") if y else None,
+    def _pairs(self) -> None:
+        for (i, j), kept in self.closed.items():
+            left, right = self.variables[i], self.variables[j]
+            stages = {
+                "at the start": np.ones_like(kept),
+                "after AC": np.outer(self.domains[i], self.domains[j]),
+                "after CeC" if self.bfs else "after BrC": kept,
+            }
+            sentence = (
+                f"{kept.sum()} of {kept.size} pairs of ({left.name}, {right.name}) survive, a reduction of "
+                f"{1 - kept.mean():.0%}, where AC alone leaves {stages['after AC'].sum()}; UTIL skips the rest."
+            )
+            self._add("Pairs", sentence, partial(_stages, stages, left, right), active=(i, j))
+
+    def _util(self, event: Event, j: int) -> tuple[str, Callable[[], Scene]]:
+        axes, table, best = event.content
+        variables = [self.variables[axis.variable] for axis in axes]
+        rows = [
+            [v.values[axis.values[k]] for v, axis, k in zip(variables, axes, row, strict=True)]
+            + [short(best + self.unit * cost, 20)]
+            for row, cost in islice(table.entries(), MOST_ROWS)
+        ]
+        names, measure = [v.name for v in variables], "utility" if self.problem.sense == "max" else "cost"
+        sentence = (
+            f"{self.names[event.sender]} tells {self.names[j]} the best {measure} that its subtree can reach for "
+            f"each choice of {', '.join(names)}; pruning has left {len(table.costs):,} of the table's "
+            f"{prod(len(v.values) for v in variables):,} rows."
         )
+        return sentence, _listing([*names, f"best {measure}"], rows, len(table.costs))
+
+    def _value(self, event: Event, j: int) -> str:
+        x, values = self.names[event.sender], event.content.values
+        listed = ", ".join(
+            f"{self.names[k]} = {self.variables[k].values[v]}" for k, v in sorted(values.items())
+        )
+        if isinstance(event.content, Value):
+            return f"{x} sends {listed} to {self.names[j]}, whose UTIL table depended on just that."
+        self.chosen.update(values)
+        why = (
+            "; it chooses for another agent because a cross edge kept that variable in the tables up to here"
+        )
+        return f"{x} chooses {listed}, the best given all that it has been told{why * bool(values.keys() - {event.sender})}."
 
     def _conclude(self) -> None:
-        result, last = self.result, self.steps[-1]
+        result = self.result
         if result.status == Status.OPTIMAL:
-            table = partial(
-                table_scene, "An optimal assignment", ("variable", "value"), list(result.assignment.items())
-            )
-            self._add(
-                VALUE, f"Every agent has its value, and the optimal total is {result.objective}.", table
-            )
-        elif result.status == Status.INFEASIBLE:
-            self._add(
-                last.phase,
-                f"There is no solution: {result.explanation}.",
-                last.detail,
-                active=last.marks.active,
-            )
+            sentence = f"Every variable has its value: this assignment is optimal, with objective {short(result.objective, 24)}."
+            self._add("Result", sentence, self._by_agent("value", self._values()))
         else:
-            self._add(
-                UTIL,
-                "The UTIL tables of this problem are too large to show; cecdpop.solve has a larger budget.",
+            verdict = (
+                "There is no solution"
+                if result.status == Status.INFEASIBLE
+                else "The run is too large to replay"
             )
+            sentence = f"{verdict}: {result.explanation}."
+            emptied = tuple(i for i, left in self.domains.items() if not left.any())
+            self._add("Result", sentence, self._by_agent("values left", self._left()), active=emptied)
+
+    def _listed(self, i: int, mask: Mask) -> str:
+        return "{" + ", ".join(self.variables[i].values[k] for k in np.flatnonzero(mask)) + "}"
+
+    def _left(self) -> dict[int, str]:
+        return {i: self._listed(i, left) for i, left in self.domains.items()}
+
+    def _values(self) -> dict[int, str]:
+        return {i: self.variables[i].values[k] for i, k in self.chosen.items()}
+
+    def _by_agent(self, title: str, texts: dict[int, str], event: Event | None = None) -> Callable[[], Scene]:
+        rows = [(x, texts.get(i, "–")) for i, x in enumerate(self.names)]
+        # A padded title keeps the column from growing as entries arrive.
+        return partial(
+            panels.table,
+            ("agent", title.center(24, "\N{NO-BREAK SPACE}")),
+            rows,
+            event.sender if event else None,
+        )
+
+
+def _stages(stages: dict[str, Mask], left: Variable, right: Variable) -> Scene:
+    return beside(*(panels.pairs(kept, left, right, title) for title, kept in stages.items()), gap=30)
+
+
+def _listing(header: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> Callable[[], Scene]:
+    more = [caption(f"and {total - MOST_ROWS:,} more", colour="faint")] * (total > MOST_ROWS)
+    return lambda: stacked(panels.table(header, rows[:MOST_ROWS]), *more)
+
+
+def _require_small(problem: Problem, algorithm: str, root: str | None) -> None:
+    checked(problem, root, None)
+    if algorithm not in ALGORITHMS:
+        raise unknown("algorithm for a walkthrough", algorithm, ALGORITHMS)
+    n, d = len(problem.domains), max(map(len, problem.domains.values()))
+    if n > MOST_VARIABLES or d > MOST_VALUES:
+        raise InputError(
+            f"a walkthrough shows at most {MOST_VARIABLES} variables of {MOST_VALUES} values, and "
+            f"{problem.name!r} has {n} of up to {d}; use draw_tree and cecdpop.inspect for larger problems"
+        )

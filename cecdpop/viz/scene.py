@@ -1,131 +1,177 @@
-"""A drawing as a list of shapes, so that the widget (SVG) and the figures (matplotlib) show the same."""
+"""A drawing as plain shapes, so that the widget (SVG) and the figures (matplotlib) show the same thing.
 
-import re
-from dataclasses import dataclass, field
+Lengths are in pixels, with y downward. A colour is a role from `COLOURS`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
 from html import escape
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
+from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, PathPatch
 from matplotlib.path import Path
-from matplotlib.textpath import TextPath
-from matplotlib.transforms import Affine2D
 
-Point = complex  # x + yj, with y downward
+Point = tuple[float, float]
 
-# For each role: its colour on paper, and the JupyterLab variable that follows the theme.
+# On paper, and the variable that replaces it in a JupyterLab theme.
 COLOURS = {
-    "ink": ("#1a1a1a", "--jp-ui-font-color0"),
-    "faint": ("#777777", "--jp-ui-font-color2"),
+    "ink": ("#212121", "--jp-content-font-color1"),
+    "faint": ("#757575", "--jp-content-font-color2"),
+    "rule": ("#bdbdbd", "--jp-border-color1"),
     "paper": ("#ffffff", "--jp-layout-color0"),
-    "shade": ("#eeeeee", "--jp-layout-color2"),
-    "blue": ("#0072B2", "--jp-brand-color1"),
-    "orange": ("#D55E00", "--jp-warn-color1"),
+    "kept": ("#0072b2", "--jp-brand-color1"),
+    "active": ("#d55e00", "--jp-warn-color0"),
 }
+PIXELS_PER_INCH = 100
 
 
-class Curve(NamedTuple):
+class Text(NamedTuple):
+    x: float
+    y: float
+    text: str
+    size: float = 13
+    colour: str = "ink"
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    fill: str = "paper"
+    colour: str = "rule"
+    radius: float = 0
+    weight: float = 1
+
+
+class Line(NamedTuple):
+    """Straight, or a quadratic curve drawn towards `control`."""
+
     start: Point
     end: Point
     colour: str = "ink"
-    width: float = 1.2
+    weight: float = 1.4
     dashed: bool = False
     control: Point | None = None
 
 
-class Box(NamedTuple):
-    centre: Point
-    size: Point
-    fill: str
-    stroke: str | None = None
-    radius: float = 0
+Shape = Text | Box | Line
 
 
-class Text(NamedTuple):
-    at: Point
-    text: str
-    size: float = 13
-    colour: str = "ink"
-    align: float = 0.5  # the share of its width that lies left of `at`
-
-
-@dataclass
+@dataclass(frozen=True)
 class Scene:
+    """Texts and boxes are placed by their centres. Later shapes cover earlier ones."""
+
     width: float
     height: float
-    shapes: list[Curve | Box | Text] = field(default_factory=list)
+    shapes: list[Shape]
 
-    def add(self, *shapes: Curve | Box | Text) -> None:
-        self.shapes += shapes
 
-    def tag(self, at: Point, text: str, size: float = 12, colour: str = "ink") -> None:
-        """Text on a patch of background, to be read on top of a line."""
-        self.add(
-            Box(at, complex(0.6 * size * len(text) + 6, size + 5), "paper", radius=4),
-            Text(at, text, size, colour),
-        )
+def text_width(text: str, size: float = 13) -> float:
+    return 0.6 * size * len(text)
 
-    def svg(self) -> str:
+
+def short(value: object, most: int = 12) -> str:
+    """A label of at most `most` characters. It loses its middle, since names tend to differ at an end."""
+    text = " ".join((f"{value:.6g}" if isinstance(value, float) else str(value)).split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def caption(text: str, size: float = 13, colour: str = "ink") -> Scene:
+    width = text_width(text, size) + 4
+    return Scene(width, 1.6 * size, [Text(width / 2, 0.8 * size, text, size, colour)])
+
+
+def beside(*scenes: Scene, gap: float = 16) -> Scene:
+    height, x, shapes = max(scene.height for scene in scenes), 0.0, list[Shape]()
+    for scene in scenes:
+        shapes += moved(scene.shapes, x, (height - scene.height) / 2)
+        x += scene.width + gap
+    return Scene(x - gap, height, shapes)
+
+
+def stacked(*scenes: Scene, gap: float = 6) -> Scene:
+    width, y, shapes = max(scene.width for scene in scenes), 0.0, list[Shape]()
+    for scene in scenes:
+        shapes += moved(scene.shapes, (width - scene.width) / 2, y)
+        y += scene.height + gap
+    return Scene(width, y - gap, shapes)
+
+
+def moved(shapes: Iterable[Shape], dx: float, dy: float) -> list[Shape]:
+    def shift(point: Point) -> Point:
+        return point[0] + dx, point[1] + dy
+
+    return [
+        s._replace(start=shift(s.start), end=shift(s.end), control=s.control and shift(s.control))
+        if isinstance(s, Line)
+        else s._replace(x=s.x + dx, y=s.y + dy)
+        for s in shapes
+    ]
+
+
+def css(colour: str) -> str:
+    on_paper, variable = COLOURS[colour]
+    return f"var({variable},{on_paper})"
+
+
+def to_svg(scene: Scene) -> str:
+    """An image that shrinks to fit its container, and grows by at most a fifth."""
+    width, height = scene.width + 8, scene.height + 8
+    return (
+        f'<svg viewBox="-4 -4 {width:.0f} {height:.0f}" text-anchor="middle" style="width:100%;height:100%;'
+        f'max-width:{1.2 * width:.0f}px">{"".join(map(_element, scene.shapes))}</svg>'
+    )
+
+
+def _element(s: Shape) -> str:
+    if isinstance(s, Text):
         return (
-            f'<svg viewBox="0 0 {self.width} {self.height}" font-family="sans-serif" '
-            f'style="width:{self.width}px;min-width:0">{"".join(map(_element, self.shapes))}</svg>'
+            f'<text x="{s.x:.1f}" y="{s.y:.1f}" dy=".35em" font-size="{s.size}" '
+            f'style="fill:{css(s.colour)}">{escape(s.text)}</text>'
         )
-
-    def draw(self, ax: Axes) -> None:
-        """Text is drawn as outlines, so that it scales with the rest on axes of any size."""
-        ax.set(xlim=(0, self.width), ylim=(self.height, 0), aspect="equal")
-        ax.set_axis_off()
-        for shape in self.shapes:
-            ax.add_artist(_patch(shape)).set_clip_on(False)
-
-
-def _css(role: str | None) -> str:
-    return "none" if role is None else "var({1},{0})".format(*COLOURS[role])
+    stroke = f"stroke:{css(s.colour)};stroke-width:{s.weight}"
+    if isinstance(s, Box):
+        return (
+            f'<rect x="{s.x - s.width / 2:.1f}" y="{s.y - s.height / 2:.1f}" width="{s.width:.1f}" '
+            f'height="{s.height:.1f}" rx="{s.radius}" style="fill:{css(s.fill)};{stroke}"/>'
+        )
+    start, control, end = (f"{x:.1f} {y:.1f}" for x, y in (s.start, s.control or s.start, s.end))
+    dashes = ";stroke-dasharray:6 4" * s.dashed
+    return f'<path d="M{start}Q{control} {end}" style="fill:none;{stroke}{dashes}"/>'
 
 
-def _element(shape: Curve | Box | Text) -> str:
-    match shape:
-        case Curve(start, end, colour, width, dashed, control):
-            a, c, b = (f"{p.real:.1f} {p.imag:.1f}" for p in (start, control or start, end))
-            style = f"fill:none;stroke:{_css(colour)};stroke-width:{width}" + ";stroke-dasharray:6 4" * dashed
-            return f'<path d="M{a} Q{c} {b}" style="{style}"/>'
-        case Box(centre, size, fill, stroke, radius):
-            corner = centre - size / 2
-            return (
-                f'<rect x="{corner.real:.1f}" y="{corner.imag:.1f}" rx="{radius}" '
-                f'width="{size.real:.1f}" height="{size.imag:.1f}" '
-                f'style="fill:{_css(fill)};stroke:{_css(stroke)};stroke-width:1.3"/>'
-            )
-        case Text(at, text, size, colour, align):
-            anchor = ("start", "middle", "end")[round(2 * align)]
-            return (
-                f'<text x="{at.real:.1f}" y="{at.imag + 0.35 * size:.1f}" font-size="{size}" '
-                f'text-anchor="{anchor}" style="fill:{_css(colour)}">{as_html(text)}</text>'
-            )
+def to_axes(scene: Scene, ax: Axes | None = None) -> Axes:
+    """Fit the scene to `ax`, or to a new pyplot figure of its natural size."""
+    width, height = scene.width + 24, scene.height + 24
+    if ax is None:
+        from matplotlib import pyplot as plt
+
+        ax = plt.figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH)).add_axes((0, 0, 1, 1))
+    ax.set(xlim=(-12, width - 12), ylim=(height - 12, -12), aspect="equal")
+    ax.set_axis_off()
+    points = 72 / ax.figure.dpi * min(ax.bbox.width / width, ax.bbox.height / height)
+    for order, s in enumerate(scene.shapes):
+        colour = COLOURS[s.colour][0]
+        if isinstance(s, Text):
+            font = {"size": s.size * points, "color": colour, "ha": "center", "va": "center_baseline"}
+            ax.text(s.x, s.y, s.text, font, parse_math=False, zorder=order)
+            continue
+        patch: FancyBboxPatch | PathPatch
+        if isinstance(s, Box):
+            corner, style = (s.x - s.width / 2, s.y - s.height / 2), f"round,pad=0,rounding_size={s.radius}"
+            patch = FancyBboxPatch(corner, s.width, s.height, style, facecolor=COLOURS[s.fill][0])
+        else:
+            path = Path([s.start, s.control or s.start, s.end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+            patch = PathPatch(path, fill=False, linestyle="--" if s.dashed else "-")
+        patch.set(edgecolor=colour, linewidth=s.weight * points, zorder=order)
+        ax.add_artist(patch)
+    return ax
 
 
-def as_html(text: str) -> str:
-    """Escaped, and with MathJax's delimiters broken by an invisible character."""
-    return re.sub(r"\\", "\\\\&#8288;", escape(text)).replace("$", "&#65284;")
-
-
-def _patch(shape: Curve | Box | Text) -> PathPatch | FancyBboxPatch:
-    match shape:
-        case Curve(start, end, colour, width, dashed, control):
-            points = [(p.real, p.imag) for p in (start, control or start, end)]
-            path, style = Path(points, [Path.MOVETO, Path.CURVE3, Path.CURVE3]), "--" if dashed else "-"
-            return PathPatch(path, fill=False, color=COLOURS[colour][0], lw=0.7 * width, ls=style)
-        case Box(centre, size, fill, stroke, radius):
-            corner, edge = centre - size / 2, COLOURS[stroke][0] if stroke else "none"
-            style = f"round,pad=0,rounding_size={radius}" if radius else "square,pad=0"
-            box = (corner.real, corner.imag), size.real, size.imag, style
-            return FancyBboxPatch(*box, facecolor=COLOURS[fill][0], edgecolor=edge, lw=0.9)
-        case Text(at, text, height, colour, align):
-            plain = "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
-            outline = TextPath(
-                (0, 0), plain.strip() or "?", 0.92 * height, FontProperties(family="DejaVu Sans")
-            )
-            left = at.real - align * max(x for x, _ in outline.vertices.tolist())
-            place = Affine2D().scale(1, -1).translate(left, at.imag + 0.35 * height)
-            return PathPatch(outline.transformed(place), color=COLOURS[colour][0], lw=0)
+def to_figure(scene: Scene) -> Figure:
+    figure = to_axes(scene).figure
+    assert isinstance(figure, Figure)
+    return figure

@@ -1,148 +1,146 @@
-"""The walkthrough: controls around a replay of the solver's trace."""
+"""The controls around a replay."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from html import escape
 
-import ipywidgets as widgets
+import ipywidgets as w
 
-from cecdpop.arguments import checked
 from cecdpop.constraints import RELATIONS, hard
-from cecdpop.errors import InputError, unknown
 from cecdpop.generators import worked_example
 from cecdpop.problem import Problem
-from cecdpop.viz.replay import PHASES, Replay
-from cecdpop.viz.scene import as_html
+from cecdpop.result import Status
+from cecdpop.viz.graphs import LEGEND
+from cecdpop.viz.replay import ALGORITHMS, MOST_VALUES, PHASES, Replay
+from cecdpop.viz.scene import css, short, to_svg
 
-MAX_VARIABLES, MAX_VALUES, MAX_RELATIONS = 12, 8, 8
-ALGORITHMS = {"cec-dpop": "CeC-DPOP, BFS tree", "brc-dpop": "BrC-DPOP, DFS tree"}
-PLAY_MILLISECONDS = 2500
+PLAY_MILLISECONDS = 2000
+PANEL = "min-width:0;height:310px;display:flex;justify-content:center"
 
 
 def walkthrough(
     problem: Problem | None = None, *, algorithm: str = "cec-dpop", root: str | None = None
-) -> widgets.VBox:
-    """A widget that steps through a run on a small problem: by default, the paper's worked example.
+) -> w.Widget:
+    """A notebook widget that replays the solver's messages on `problem`, by default the paper's example.
 
-    `algorithm` is ``cec-dpop`` or ``brc-dpop``. A problem may have 12 variables of 8 values.
+    `algorithm` is ``cec-dpop`` or ``brc-dpop``. The problem may have up to 12 variables of 8 values.
     """
-    if algorithm not in ALGORITHMS:
-        raise unknown("algorithm for the walkthrough", algorithm, ALGORITHMS)
-    return _Walkthrough(problem, algorithm, root)
+    return Walkthrough(problem, algorithm, root)
 
 
-class _Walkthrough(widgets.VBox):
-    def __init__(self, given: Problem | None, algorithm: str, root: str | None) -> None:
-        self.given = given
-        problem = worked_example() if given is None else given
-        checked(problem, root, None)
-        size = max(map(len, problem.domains.values()))
-        if len(problem.domains) > MAX_VARIABLES or size > MAX_VALUES:
-            raise InputError(
-                f"the walkthrough shows up to {MAX_VARIABLES} variables of {MAX_VALUES} values; "
-                f"this problem has {len(problem.domains)} of up to {size}"
-            )
-        self.back, self.next = (
-            widgets.Button(description=d, layout={"width": "80px"}) for d in ("Back", "Next")
+class Walkthrough(w.VBox):
+    def __init__(self, problem: Problem | None, algorithm: str, root: str | None) -> None:
+        super().__init__(layout={"max_width": "1100px"})
+        self.given = problem
+        if problem is None:
+            problem, root = worked_example(), "x1" if root is None else root
+        self.replay = Replay(problem, algorithm, root)
+        root = root or next(x for x, parent in self.replay.tree.parents.items() if parent is None)
+
+        self.algorithm = self._choice("", {label: name for name, label in ALGORITHMS.items()}, algorithm)
+        self.root = self._choice("root", {x: x for x in problem.variables}, root)
+        self.size = self._choice(
+            "values", {str(d): d for d in range(1, MOST_VALUES + 1)}, max(map(len, problem.domains.values()))
         )
-        self.next.button_style = "primary"
-        self.slider = widgets.IntSlider(readout=False, layout={"flex": "1"})
-        self.play = widgets.Play(interval=PLAY_MILLISECONDS, show_repeat=False)
-        self.phases = {
-            p: widgets.Button(description=p, layout={"width": "auto", "flex": "1 1 auto"}) for p in PHASES
-        }
-        self.view, self.error = widgets.HTML(), widgets.HTML()
-
-        editable = [(i, c) for i, c in enumerate(problem.constraints) if c.relation][:MAX_RELATIONS]
         self.relations = {
-            i: _choice(
-                [(f" {r} ".join(c.scope), r) for r in RELATIONS if r != "=="], c.relation.replace("==", "=")
+            k: self._choice(
+                "",
+                {f" {r} ".join(map(short, c.scope)): r for r in RELATIONS if r != "=="},
+                c.relation.replace("==", "="),
             )
-            for i, c in editable
+            for k, c in enumerate(problem.constraints)
+            if c.relation in RELATIONS
         }
-        self.size = _choice([(f"{d} values", d) for d in range(1, MAX_VALUES + 1)], size)
-        roots = [("root: highest degree", ""), *((f"root {x}", x) for x in problem.variables)]
-        self.root = _choice(roots, root or ("x1" if given is None else ""))
-        self.algorithm = _choice([(label, name) for name, label in ALGORITHMS.items()], algorithm)
-        choices = [
-            *self.relations.values(),
-            *([self.size] if given is None else []),
-            self.root,
-            self.algorithm,
+        self.slider = w.IntSlider(readout=False, layout={"flex": "1"})
+        self.play = w.Play(interval=PLAY_MILLISECONDS, show_repeat=False)
+        w.link((self.play, "value"), (self.slider, "value"))
+        self.slider.observe(self._guarded(self._draw), "value")
+        self.back = self._button("Back", lambda: self.slider.value - 1)
+        self.forward = self._button("Next", lambda: self.slider.value + 1)
+        self.jumps = {phase: self._button(phase, partial(self._start_of, phase)) for phase in PHASES}
+        self.view = w.HTML()
+
+        what_if = [self.algorithm, self.root, *[self.size] * (self.given is None), *self.relations.values()]
+        self.children = [
+            w.HBox(list(self.jumps.values()), layout={"flex_flow": "row wrap"}),
+            w.HBox([self.back, self.forward, self.play, self.slider]),
+            self.view,
+            w.HBox([w.Label("What if:"), *what_if], layout={"flex_flow": "row wrap"}),
         ]
-        what_if = widgets.HBox([widgets.Label("What if:"), *choices], layout={"flex_flow": "row wrap"})
-        controls = widgets.HBox([self.back, self.next, self.play, self.slider])
-        rows = [widgets.HBox(list(self.phases.values())), controls, self.view, what_if, self.error]
-        super().__init__(rows, layout={"max_width": "980px"})
+        self._show(0)
 
-        self._run()
-        for name in "value", "max":
-            widgets.link((self.slider, name), (self.play, name))
-        self.slider.observe(self._shown(self._draw), "value")
-        self.back.on_click(self._shown(lambda: self._go(self.slider.value - 1)))
-        self.next.on_click(self._shown(lambda: self._go(self.slider.value + 1)))
-        for button in self.phases.values():
-            button.on_click(self._shown(self._jump, button.description))
-        for choice in choices:
-            choice.observe(self._shown(self._run), "value")
+    def _choice(self, label: str, options: dict[str, object], value: object) -> w.Dropdown:
+        choice = w.Dropdown(
+            description=label,
+            options=options,
+            value=value,
+            layout={"width": "auto"},
+            style={"description_width": "auto"},
+        )
+        choice.observe(self._guarded(self._solve_again), "value")
+        return choice
 
-    def _shown(self, action: Callable[..., None], *arguments: Any) -> Callable[[Any], None]:
-        """JupyterLab hides an error in a callback, so show it in the widget."""
+    def _button(self, label: str, target: Callable[[], int]) -> w.Button:
+        button = w.Button(description=label, layout={"width": "84px"})
+        button.on_click(self._guarded(lambda: setattr(self.slider, "value", target())))
+        return button
 
-        def callback(_: Any) -> None:
+    def _guarded(self, action: Callable[[], None]) -> Callable[[object], None]:
+        """JupyterLab shows nothing when a callback raises."""
+
+        def callback(_: object) -> None:
             try:
-                self.error.value = ""
-                action(*arguments)
+                action()
             except Exception as error:
-                text = as_html(f"{type(error).__name__}: {error}")
-                self.error.value = f"<b style='color:var(--jp-error-color1,red)'>{text}</b>"
+                message = escape(f"{type(error).__name__}: {error}")
+                self.view.value = (
+                    f'<div role="alert" style="height:410px;color:{css("active")}">{message}</div>'
+                )
 
         return callback
 
-    def _problem(self) -> Problem:
-        if self.given is None:
-            edges: list[Any] = [c.scope for c in worked_example().constraints]
-            return worked_example(
-                self.size.value, {edges[i]: choice.value for i, choice in self.relations.items()}
-            )
-        p, rules = self.given, list[Any](self.given.constraints)
-        for i, choice in self.relations.items():
-            rules[i] = hard(rules[i].scope, choice.value, choice.label)
-        return Problem(p.domains, rules, p.sense, p.agents, p.name, p.constant, p.bound)
+    def _start_of(self, phase: str) -> int:
+        """Its first step, or the result if the run does not have the phase."""
+        steps = self.replay.steps
+        return next((k for k, step in enumerate(steps) if step.phase == phase), len(steps) - 1)
 
-    def _run(self) -> None:
-        """Solve again, and stay in the same phase, unless the run now fails: then show why."""
-        phase = self.replay.steps[self.slider.value].phase if hasattr(self, "replay") else None
-        self.replay: Replay = Replay(self._problem(), self.algorithm.value, self.root.value or None)
-        self.slider.max = len(self.replay.steps) - 1
-        for name, button in self.phases.items():
-            button.disabled = all(step.phase != name for step in self.replay.steps)
-        if phase and self.replay.result.status != "optimal":
-            self._go(self.slider.max)
-        elif phase:
-            self._jump(phase)
+    def _solve_again(self) -> None:
+        problem = self.given or worked_example(self.size.value)
+        rules = [
+            hard(c.scope, choice.value, choice.label)
+            if (choice := self.relations.get(k)) and choice.value != c.relation
+            else c
+            for k, c in enumerate(problem.constraints)
+        ]
+        phase = self.replay.steps[self.slider.value].phase
+        self.replay = Replay(replace(problem, constraints=rules), self.algorithm.value, self.root.value)  # type: ignore[arg-type]
+        self._show(self._start_of(phase if self.replay.result.status == Status.OPTIMAL else "Result"))
+
+    def _show(self, position: int) -> None:
+        self.play.playing = False
+        self.slider.value = 0
+        self.slider.max = self.play.max = len(self.replay.steps) - 1
+        self.slider.value = position
         self._draw()
 
-    def _jump(self, phase: str) -> None:
-        later = PHASES[PHASES.index(phase) :]
-        self._go(next(i for i, step in enumerate(self.replay.steps) if step.phase in later))
-
-    def _go(self, index: int) -> None:
-        self.slider.value = max(0, min(index, self.slider.max))
-
     def _draw(self) -> None:
-        index, steps = self.slider.value, self.replay.steps
-        step = steps[index]
-        for name, button in self.phases.items():
-            button.button_style = "primary" if name == step.phase else ""
-        place = " · ".join(filter(None, [f"Step {index + 1} of {len(steps)}", step.source]))
-        drawings = "".join(scene.svg() for scene in self.replay.scenes(step))
-        self.view.value = (
-            "<div class='walkthrough' style='color:var(--jp-ui-font-color0);line-height:1.4'>"
-            f"<div style='color:var(--jp-ui-font-color2)'>{place}</div>"
-            f"<div style='font-size:15px;height:3em;overflow:auto'>{as_html(step.sentence)}</div>"
-            f"<div style='display:flex;height:380px'>{drawings}</div></div>"
+        steps, position = self.replay.steps, self.slider.value
+        step, phases = steps[position], {step.phase for step in steps}
+        self.back.disabled, self.forward.disabled = position == 0, position == len(steps) - 1
+        for phase, button in self.jumps.items():
+            button.disabled, button.button_style = (
+                phase not in phases,
+                "primary" if phase == step.phase else "",
+            )
+        heading = " · ".join(
+            filter(None, [f"Step {position + 1} of {len(steps)}", PHASES[step.phase], step.line])
         )
-
-
-def _choice(options: list[tuple[str, Any]], value: Any) -> widgets.Dropdown:
-    return widgets.Dropdown(options=options, value=value, layout={"width": "max-content"})
+        faint = f"color:{css('faint')};height:22px;overflow:hidden"
+        self.view.value = (
+            f'<div style="line-height:21px;color:{css("ink")}"><div style="{faint}">{heading}</div>'
+            f'<div role="status" style="height:56px;overflow:auto;font-size:15px">{escape(step.sentence)}</div>'
+            f'<div style="display:flex;gap:20px"><div style="flex:1;{PANEL}">{to_svg(step.diagram())}</div>'
+            f'<div style="flex:1;{PANEL}">{to_svg(step.detail())}</div></div>'
+            f'<div style="{faint}">{LEGEND} · orange: the agent at work and its message</div></div>'
+        )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cecdpop.bnb.jit import lean_kernel
 from cecdpop.bnb.layout import BARRED, Graph, Node
-from cecdpop.bnb.shifting import NONE, sweep
+from cecdpop.bnb.shifting import NONE, sweep_both_ways
 from cecdpop.costs import FORBIDDEN, Costs
 
 # A node is swept again while its last two sweeps closed over 1/PATIENCE of the gap, up to MOST_ROUNDS times.
@@ -35,12 +35,11 @@ def _tighten(graph: Graph, node: Node, tree: Tree) -> bool:
     limit = (tree.counters[UPPER] - 1) * tree.counters[SCALE]
     for _ in range(MOST_ROUNDS):
         before = node.bound[0]
-        for direction in range(1, -2, -2):
-            emptied, work = sweep(graph, node, limit, direction)
-            tree.counters[WORK] += work
-            if emptied != NONE:
-                tree.failures[emptied] += 1
-                return False
+        emptied, work = sweep_both_ways(graph, node, limit)
+        tree.counters[WORK] += work
+        if emptied != NONE:
+            tree.failures[emptied] += 1
+            return False
         if node.bound[0] - before <= (limit - node.bound[0]) // PATIENCE:
             break
     return True

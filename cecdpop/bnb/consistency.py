@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cecdpop.bnb.layout import Scope, lay_out
+from cecdpop.bnb.layout import Scope, lay_out, root_node
 from cecdpop.bnb.shifting import NONE, revise_all
 from cecdpop.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.phases.agent import InfeasibleError
@@ -23,7 +23,8 @@ def arc_consistent_domains(network: CostNetwork) -> list[Costs]:
     hard = [factor for factor in network.factors if factor.is_hard]
     if not hard:
         return [np.arange(size) for size in network.sizes]
-    graph, node = lay_out({f.scope: f.costs for f in hard}, dict(enumerate(network.sizes)), network.top)
+    graph = lay_out({f.scope: f.costs for f in hard}, dict(enumerate(network.sizes)), network.top)
+    node = root_node(graph)
     slot = revise_all(graph, node, network.top - 1)
     if slot != NONE:
         finding = "arc consistency emptied the domain of {0} at constraint {constraint}"

@@ -54,40 +54,40 @@ class Node(NamedTuple):
 
 def lay_out(
     tables: Mapping[Scope, Costs], sizes: Mapping[int, int], top: int, scale: int = 1
-) -> tuple[Graph, Node]:
-    """The graph and its root node. Variables are numbered in the order of `sizes`; costs are scaled."""
+) -> Graph:
+    """Variables are numbered in the order of `sizes`. Costs below `top` are multiplied by `scale`."""
     number = {x: i for i, x in enumerate(sizes)}
     size, arities = _vector(list(sizes.values())), [len(scope) for scope in tables]
     variable = _vector([number[x] for scope in tables for x in scope])
-    cells = _vector([costs.size for costs in tables.values()])
-    table = np.repeat(np.arange(len(tables)), arities)
     flat = np.concatenate([costs.ravel() for costs in tables.values()])
     barred = flat >= top
     flat *= scale
     np.putmask(flat, barred, BARRED)
-    degree = np.bincount(variable, minlength=len(size))
-    graph = Graph(
+    return Graph(
         costs=flat,
-        cost_start=_starts(cells),
+        cost_start=_starts([costs.size for costs in tables.values()]),
         slot_start=_starts(arities),
-        table=table,
+        table=np.repeat(np.arange(len(tables)), arities),
         variable=variable,
         stride=_vector([stride for costs in tables.values() for stride in _strides(costs.shape)]),
         moved_start=_starts(size[variable]),
         incident=np.argsort(variable, kind="stable"),
-        incident_start=_starts(degree),
+        incident_start=_starts(np.bincount(variable, minlength=len(size))),
         value_start=_starts(size),
     )
 
-    values = graph.value_start[-1]
-    ends = list(accumulate([1, len(size), values, values, graph.moved_start[-1], len(tables)]))
+
+def root_node(graph: Graph) -> Node:
+    """Whole domains, and no cost shifted yet."""
+    size, values, tables = np.diff(graph.value_start), graph.value_start[-1], len(graph.cost_start) - 1
+    ends = list(accumulate([1, len(size), values, values, graph.moved_start[-1], tables]))
     whole = np.zeros(ends[-1], np.int64)
-    widest = (cells[table] // size[variable]).max()
-    scratch = (np.empty(length, np.int64) for length in (widest, widest, degree.max()))
+    widest = (np.diff(graph.cost_start)[graph.table] // size[graph.variable]).max()
+    scratch = (np.empty(length, np.int64) for length in (widest, widest, np.diff(graph.incident_start).max()))
     node = Node(whole, *np.split(whole, ends[:-1]), *scratch)
     node.size[:] = size
     node.values[:] = np.arange(values) - np.repeat(graph.value_start[:-1], size)
-    return graph, node
+    return node
 
 
 def _vector(numbers: Sequence[int]) -> Costs:

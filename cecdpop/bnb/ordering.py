@@ -1,6 +1,7 @@
 """An order in which to eliminate all of a part's variables, and what that would cost."""
 
 from heapq import heapify, heappop, heappush
+from itertools import islice
 from math import prod
 from typing import NamedTuple
 
@@ -22,7 +23,8 @@ def elimination_plan(part: Reduction) -> Plan | None:
 
     def rank(x: int) -> tuple[bool, int, int, int]:
         around = neighbours[x]
-        cells = part.sizes[x] * prod(part.sizes[y] for y in around)
+        # Every domain has two values or more, so a hub is too large long before its last neighbour.
+        cells = part.sizes[x] * prod(part.sizes[y] for y in islice(around, LARGEST_JOIN.bit_length()))
         if cells > LARGEST_JOIN:
             return True, 0, 0, x
         return False, sum(len(around - neighbours[y]) - 1 for y in around), cells, x
@@ -42,7 +44,8 @@ def elimination_plan(part: Reduction) -> Plan | None:
         del ranks[x]
         around = neighbours.pop(x)
         for y in around:
-            neighbours[y] = (neighbours[y] | around) - {x, y}
+            neighbours[y] |= around
+            neighbours[y] -= {x, y}
         for y in around:
             ranks[y] = rank(y)
             heappush(heap, ranks[y])

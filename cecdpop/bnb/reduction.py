@@ -15,6 +15,7 @@ from cecdpop.tables.meter import Meter, OverBudgetError
 # A variable is eliminated at once if the join is small and its result is tiny or replaces as much.
 SMALL_JOIN = 2**20
 TINY_TABLE = 64
+CROWDED = 64  # tables; sizing up a hub again whenever it loses a neighbour would take quadratic time
 
 
 class Reduction:
@@ -80,6 +81,8 @@ class Reduction:
         while queue:
             x = queue.popleft()
             waiting.remove(x)
+            if len(self.scopes[x]) > CROWDED:
+                continue
             neighbours = self.neighbours(x)
             cells = prod(self.sizes[y] for y in neighbours)
             if cells * self.sizes[x] > SMALL_JOIN:

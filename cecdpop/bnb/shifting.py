@@ -80,7 +80,7 @@ def _share(graph: Graph, node: Node, x: int, takers: int, shares: int) -> None:
 
 
 @lean_kernel()
-def sweep(graph: Graph, node: Node, limit: int, direction: int) -> tuple[int, int]:
+def _sweep(graph: Graph, node: Node, limit: int, direction: int) -> tuple[int, int]:
     """Visit the variables up (1) or down (-1). Returns the one that was emptied, or NONE, and the work."""
     n, work = len(node.size), 0
     for step in range(n):
@@ -112,6 +112,17 @@ def sweep(graph: Graph, node: Node, limit: int, direction: int) -> tuple[int, in
         if takers and node.size[x] > 1:
             _share(graph, node, x, takers, max(givers, takers))
     return NONE, work
+
+
+@lean_kernel(Graph, Node, int)
+def sweep_both_ways(graph: Graph, node: Node, limit: int) -> tuple[int, int]:
+    total = 0
+    for direction in range(1, -2, -2):
+        emptied, work = _sweep(graph, node, limit, direction)
+        total += work
+        if emptied != NONE:
+            break
+    return emptied, total
 
 
 @lean_kernel(Graph, Node, int)

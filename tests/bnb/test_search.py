@@ -74,6 +74,20 @@ def test_agrees_with_toulbar2(generate, seed):
         assert_answers(problem, solve(problem, "cec-bnb", **options), optimum)
 
 
+def test_restarts_from_a_refined_root_stay_exact(monkeypatch):
+    """Facility location, where the bound is tight but rises slowly."""
+    monkeypatch.setattr(part, "STEP_WORK", 50_000)
+    for seed in range(5):
+        rng, sites, customers = np.random.default_rng(seed), 15, [f"c{i}" for i in range(15)]
+        rules = [soft(x, rng.integers(1000, size=sites)) for x in customers]
+        for site in range(sites):
+            is_served = np.array([np.arange(sites) != site, np.ones(sites, bool)])
+            rules += [soft(f"s{site}", [0, 600]), *(hard((f"s{site}", x), is_served) for x in customers)]
+        domains = {f"s{site}": range(2) for site in range(sites)} | dict.fromkeys(customers, range(sites))
+        problem = Problem(domains, rules, "min")
+        assert_answers(problem, solve(problem, "cec-bnb", budget=NO_ELIMINATION), toulbar2(problem))
+
+
 def test_a_slow_search_gives_way_to_elimination(monkeypatch):
     monkeypatch.setattr(part, "STEP_WORK", 1)
     problem = random_dcop(12, 2, 1, 0)

@@ -52,9 +52,7 @@ class Node(NamedTuple):
     onward: Costs
 
 
-def lay_out(
-    tables: Mapping[Scope, Costs], sizes: Mapping[int, int], top: int, scale: int = 1
-) -> Graph:
+def lay_out(tables: Mapping[Scope, Costs], sizes: Mapping[int, int], top: int, scale: int = 1) -> Graph:
     """Variables are numbered in the order of `sizes`. Costs below `top` are multiplied by `scale`."""
     number = {x: i for i, x in enumerate(sizes)}
     size, arities = _vector(list(sizes.values())), [len(scope) for scope in tables]

@@ -1,6 +1,5 @@
 """From a problem and an algorithm's name to a result."""
 
-import gc
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,6 +7,7 @@ from math import fsum
 
 from cecdpop.algorithms import BNB, CROSS_EDGE, checked_steps, variant
 from cecdpop.arguments import checked
+from cecdpop.collector import no_garbage_collection
 from cecdpop.costs import FORBIDDEN, CostNetwork, cost_network
 from cecdpop.errors import InputError, require_number
 from cecdpop.inspection import advice
@@ -80,12 +80,11 @@ def solve_without_advice(
                     network, limits, cross_edge=CROSS_EDGE not in without, root=root_number, progress=report
                 )
         owners = list(problem.agents.values())
-        with _no_garbage_collection():
-            return Run(
-                network, owners, variant(algorithm, without), root_number, limits, latency, trace
-            ).solve()
+        chosen = variant(algorithm, without)
+        return Run(network, owners, chosen, root_number, limits, latency, trace).solve()
 
-    outcome = _exactly(problem, attempt)
+    with no_garbage_collection():
+        outcome = _exactly(problem, attempt)
     status, explanation, objective, assignment = outcome.status, outcome.explanation, None, {}
     if outcome.positions is not None:
         domains = problem.domains.items()
@@ -132,18 +131,6 @@ def _shortfall(problem: Problem, positions: tuple[int, ...]) -> float:
         best = c.table[c.allowed].max() if problem.sense == "max" else c.table[c.allowed].min()
         gaps.append(abs(float(c.table[tuple(at[x] for x in c.scope)]) - float(best)))
     return fsum(gaps)
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """A collection would land on the clock of whichever agent happened to be running."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @contextmanager

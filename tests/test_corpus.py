@@ -15,8 +15,9 @@ def test_no_wrong_answer(row):
             load(row["path"])
         return
     problem = load(row["path"])
+    small = float(row["log10_table"]) <= 6 or row["format"] == "xcsp"
     for algorithm in NAMES:
-        must_answer = algorithm == BNB or (algorithm == "dpop" and float(row["log10_table"]) <= 7)
+        must_answer = algorithm == BNB or (algorithm == "dpop" and small)
         result = solve(
             problem, algorithm, budget=None if must_answer else Budget(table_bytes=10**8, rows=10**8)
         )

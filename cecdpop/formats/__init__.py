@@ -6,6 +6,7 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
+from cecdpop.collector import no_garbage_collection
 from cecdpop.errors import InputError, InputWarning, unknown
 from cecdpop.formats.files import COMPRESSIONS, read_text, write_text
 from cecdpop.formats.reading import at
@@ -23,7 +24,7 @@ def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
     `format` is ``xcsp``, ``yaml`` or ``wcsp``; by default the extension decides, then the content.
     """
     file, format = _named(path, format)
-    with at(str(file)), warnings.catch_warnings(record=True) as caught:
+    with at(str(file)), no_garbage_collection(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         text = read_text(file)
         reader = import_module(f"{__name__}.{MODULES[format or _guess(text)]}")

@@ -48,6 +48,9 @@ def parse(text: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{line}malformed or truncated YAML: {error.problem}") from None
+    except yaml.reader.ReaderError as error:
+        number = text.count("\n", 0, text.find(chr(error.character))) + 1
+        raise InputError(f"line {number}: YAML allows no control characters; save it as UTF-8") from None
     except (yaml.YAMLError, ValueError, LookupError, TypeError, RecursionError) as error:
         raise InputError(f"malformed YAML: {error}") from None  # the others come from explicit tags
 

@@ -120,7 +120,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         (pydcop("{type: intention, source: f.py, function: source.f(x)}"), "source:"),
         (pydcop("!!python/name:os.getcwd ''"), "line 9: malformed"),
         (pydcop("[" * 99_999), "nesting"),
-        (function("x # \x01"), "line 11: YAML allows no control"),
+        (function("x # \x01"), "line 12: YAML allows no control"),
         (BOMB + function("x"), "aliases"),
         ("external_variables: {e: 1}\n" + function("x"), "external_variables"),
         ("t 2 2 1 9 2 2\n2 0 1 -1 salldiff var 1", "line 2: the global cost function 'salldiff'"),

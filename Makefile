@@ -10,7 +10,7 @@ env: $(ENV)
 $(ENV): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev]' \
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[dev]' \
 		$$($(BIN)/python -c 'import sys; print("--constraint=requirements.lock" * (sys.version_info[:2] == (3, 11)))')
 	touch $@
 

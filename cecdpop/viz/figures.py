@@ -37,8 +37,10 @@ def pseudo_tree(problem: Problem, kind: str, root: str) -> Figure:
 def tree_construction(replay: Replay) -> Figure:
     """Fig. 5."""
     graph = _titled("(a) Constraint graph", Diagram(replay.problem).scene())
-    tree = _titled("(b) BFS pseudo-tree", Diagram(replay.problem, replay.tree).scene())
-    return to_figure(stacked(beside(graph, tree, gap=50), _legend(), gap=14))
+    diagram = Diagram(replay.problem, replay.tree)
+    tree = _titled("(b) BFS pseudo-tree", diagram.scene())
+    path = _titled("(c) The cross edge's path", diagram.scene(active=replay.next))
+    return to_figure(stacked(beside(graph, tree, path, gap=30), _legend(), gap=14))
 
 
 def arc_consistency(replay: Replay) -> Figure:

@@ -94,11 +94,12 @@ class Diagram:
         return Scene(*_point(np.ptp(corners, axis=0)), moved(shapes, *_point(-corners.min(axis=0))))
 
     def _ring(self, problem: Problem) -> NDArray[np.float64]:
-        """In depth-first order, which puts most neighbours side by side."""
+        """In depth-first order, leaves first, which puts most neighbours side by side."""
         graph = nx.empty_graph(problem.variables)
         graph.add_edges_from(edge for c in problem.constraints for edge in combinations(c.scope, 2))
-        turn = {x: 2 * pi * k / len(graph) for k, x in enumerate(nx.dfs_preorder_nodes(graph))}
-        rx, ry = np.maximum((self.card + 14) * len(graph) / 5, (self.card[0] + 105, 135))
+        order = nx.dfs_preorder_nodes(graph, sort_neighbors=lambda others: sorted(others, key=graph.degree))
+        turn = {x: 2 * pi * k / len(graph) for k, x in enumerate(order)}
+        rx, ry = np.maximum((self.card + 14) * len(graph) / 5, (1.5 * self.card[0] + 95, 135))
         return np.array([(-rx * sin(turn[x]), -max(ry, 0.6 * rx) * cos(turn[x])) for x in problem.variables])
 
     def _levels(self, parents: list[int | None]) -> NDArray[np.float64]:
@@ -123,7 +124,7 @@ class Diagram:
         others, normal = np.delete(self.at, [i, j], axis=0), np.array([-dy, dx]) / np.hypot(dx, dy)
 
         def hits(control: NDArray[np.float64]) -> int:
-            near = abs(self._curve(i, j, control)[:, None] - others) < self.card / 2 + 8
+            near = abs(self._curve(i, j, control)[:, None] - others) < self.card / 2 + (20, 8)
             return int(near.all(axis=2).any(axis=0).sum())
 
         return min((middle + bend * normal for bend in BENDS), key=hits)

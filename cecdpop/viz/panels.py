@@ -44,7 +44,7 @@ def matrix(allowed: Mask, rows: Variable, columns: Variable, title: str = "") ->
 
 
 def equation(left: Scene, operator: str, right: Scene, result: Scene) -> Scene:
-    return beside(left, caption(operator, 20), right, caption("=", 20), result, gap=6)
+    return beside(left, caption(operator, 20), right, caption("=", 20), result, gap=6, centred=True)
 
 
 def pairs(allowed: Mask, left: Variable, right: Variable, title: str) -> Scene:
@@ -55,11 +55,11 @@ def pairs(allowed: Mask, left: Variable, right: Variable, title: str) -> Scene:
         Line((side, 36 + step * r), (side + span, 36 + step * c), "kept")
         for r, c in np.argwhere(allowed).tolist()
     ]
-    for x, variable, used in (side / 2, left, allowed.any(1)), (1.5 * side + span, right, allowed.any(0)):
+    for x, variable, lines in (side / 2, left, allowed), (1.5 * side + span, right, allowed.T):
         shapes.append(Text(x, 10, variable.name))
         for k, value in enumerate(variable.values):
-            shapes.append(Box(x, 36 + step * k, side, 22, "paper", "ink" if used[k] else "rule", 8))
-            shapes.append(Text(x, 36 + step * k, value, 13, "ink" if used[k] else "faint"))
+            shapes.append(Box(x, 36 + step * k, side, 22, "paper", "ink" if lines[k].any() else "rule", 8))
+            shapes.append(Text(x, 36 + step * k, value, 13, "ink" if lines[k].any() else "faint"))
     drawing = Scene(2 * side + span, 20 + step * max(allowed.shape), shapes)
     return stacked(
         caption(title), drawing, caption(f"{allowed.sum()} pair{'s' * int(allowed.sum() != 1)}", 15)

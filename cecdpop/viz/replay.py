@@ -146,7 +146,8 @@ class Replay:
         rows = [(f"{self.names[i]}–{self.names[j]}", self.names[x]) for (i, j), (x, _) in found.items()]
         for ((i, j), (x, _)), (edge, ancestor) in zip(found.items(), rows, strict=True):
             sentence = (
-                f"The branches of the cross edge {edge} meet at {ancestor}, its lowest common ancestor (LCA), "
+                f"The branches of the cross edge {edge} meet at {ancestor}, its lowest common ancestor "
+                "(LCA), "
                 "so the tree path through there limits which pairs of values its ends can take."
             )
             self._add(
@@ -189,12 +190,20 @@ class Replay:
     def _arc_consistency(self, event: Event, j: int) -> str:
         i, x = event.sender, self.names[event.sender]
         if isinstance(event.content, Domain):
-            return f"{x} tells {self.names[j]} that it has {self._left()[i]} left, as they share a hard constraint."
+            return (
+                f"{x} tells {self.names[j]} that it has {self._left()[i]} left, as they share a hard "
+                "constraint."
+            )
         factor, left = event.content
         lost, self.domains[i] = self._listed(i, self.domains[i] & ~left), left
         others = " and ".join(self.names[k] for k in factor.scope if k != i)
-        reason = f"no value left to {others} satisfies" if others else "that is ruled out by"
-        return f"{x} strikes out {lost}, because {reason} the constraint “{short(factor.name, 40)}”{' with it' * bool(others)}."
+        rule = f"“{short(factor.name, 40)}”"
+        reason = (
+            f"under {rule}, no remaining value of {others} can go with that"
+            if others
+            else f"{rule} forbids that"
+        )
+        return f"{x} strikes out {lost}, because {reason}."
 
     def path_message(self, event: Event) -> str:
         """A message of Algorithm 1, as the paper writes it."""
@@ -217,8 +226,14 @@ class Replay:
                 shown = [f"({self.names[a]}, {'NULL' if c is None else self.names[c]})" for a, c in entries]
                 self.next[event.sender], (x_l, child) = " ".join(shown), entries[-1]
                 if child is None:
-                    return f"{x} puts {' '.join(shown)} in its NEXT list, since the way down ends here (the paper omits this entry)."
-                return f"{x} adds {shown[-1]} to its NEXT list: the path down from {self.names[x_l]} continues to {self.names[child]}."
+                    return (
+                        f"{x} puts {' '.join(shown)} in its NEXT list, since the way down ends here "
+                        "(the paper omits this entry)."
+                    )
+                return (
+                    f"{x} adds {shown[-1]} to its NEXT list: the path down from {self.names[x_l]} continues "
+                    f"to {self.names[child]}."
+                )
         return f"{x} sends {self.path_message(event)} to {parent}, because it has no more paths to report."
 
     def _matrix_message(self, event: Event, j: int) -> tuple[str, Callable[[], Scene]]:
@@ -228,7 +243,10 @@ class Replay:
             return sentence, partial(caption, "NULL: no matrix", colour="faint")
         if isinstance(content, CrossMatrix):
             top = self.variables[self._lca(event.sender, j)]
-            sentence = f"{own.name} sends {matrix_name(own, top)} across the cross edge, so that {to} can transpose it and join the two halves of the path."
+            sentence = (
+                f"{own.name} sends {matrix_name(own, top)} across the cross edge, so that {to} can "
+                "transpose it and join the two halves of the path."
+            )
         else:
             top = self.variables[content.x_l]
             meaning = (
@@ -236,7 +254,10 @@ class Replay:
                 if top is own
                 else f"which of its values can go with which of {top.name}'s"
             )
-            sentence = f"{own.name} sends {type(content).__name__}({own.name}, {matrix_name(own, top)}) to {to}; the ones show {meaning}."
+            sentence = (
+                f"{own.name} sends {type(content).__name__}({own.name}, {matrix_name(own, top)}) to {to}; "
+                f"the ones show {meaning}."
+            )
         return sentence, partial(panels.matrix, content.matrix, own, top)
 
     def _lca(self, i: int, j: int) -> int:
@@ -249,7 +270,8 @@ class Replay:
         if isinstance(content, Product):
             via = self.variables[content.via]
             sentence = (
-                f"{own.name} multiplies {matrix_name(own, via)} by {matrix_name(via, to)}: a pair of values of "
+                f"{own.name} multiplies {matrix_name(own, via)} by {matrix_name(via, to)}: a pair of "
+                "values of "
                 f"{own.name} and {to.name} gets a 1 if some value of {via.name} goes with both."
             )
             return sentence, lambda: panels.equation(
@@ -278,7 +300,8 @@ class Replay:
             }
             sentence = (
                 f"{kept.sum()} of {kept.size} pairs of ({left.name}, {right.name}) survive, a reduction of "
-                f"{1 - kept.mean():.0%}, where AC alone leaves {stages['after AC'].sum()}; UTIL skips the rest."
+                f"{1 - kept.mean():.0%}, where AC alone leaves {stages['after AC'].sum()}; UTIL skips the "
+                "rest."
             )
             self._add("Pairs", sentence, partial(_stages, stages, left, right), active=(i, j))
 
@@ -292,7 +315,8 @@ class Replay:
         ]
         names, measure = [v.name for v in variables], "utility" if self.problem.sense == "max" else "cost"
         sentence = (
-            f"{self.names[event.sender]} tells {self.names[j]} the best {measure} that its subtree can reach for "
+            f"{self.names[event.sender]} tells {self.names[j]} the best {measure} that its subtree "
+            "can reach for "
             f"each choice of {', '.join(names)}; pruning has left {len(table.costs):,} of the table's "
             f"{prod(len(v.values) for v in variables):,} rows."
         )
@@ -309,12 +333,18 @@ class Replay:
         why = (
             "; it chooses for another agent because a cross edge kept that variable in the tables up to here"
         )
-        return f"{x} chooses {listed}, the best given all that it has been told{why * bool(values.keys() - {event.sender})}."
+        return (
+            f"{x} chooses {listed}, the best given all that it has been "
+            f"told{why * bool(values.keys() - {event.sender})}."
+        )
 
     def _conclude(self) -> None:
         result = self.result
         if result.status == Status.OPTIMAL:
-            sentence = f"Every variable has its value: this assignment is optimal, with objective {short(result.objective, 24)}."
+            sentence = (
+                "Every variable has its value: this assignment is optimal, with objective "
+                f"{short(result.objective, 24)}."
+            )
             self._add("Result", sentence, self._by_agent("value", self._values()))
         else:
             verdict = (

@@ -84,10 +84,10 @@ def caption(text: str, size: float = 13, colour: str = "ink") -> Scene:
     return Scene(width, 1.6 * size, [Text(width / 2, 0.8 * size, text, size, colour)])
 
 
-def beside(*scenes: Scene, gap: float = 16) -> Scene:
+def beside(*scenes: Scene, gap: float = 16, centred: bool = False) -> Scene:
     height, x, shapes = max(scene.height for scene in scenes), 0.0, list[Shape]()
     for scene in scenes:
-        shapes += moved(scene.shapes, x, (height - scene.height) / 2)
+        shapes += moved(scene.shapes, x, centred * (height - scene.height) / 2)
         x += scene.width + gap
     return Scene(x - gap, height, shapes)
 

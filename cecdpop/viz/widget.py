@@ -16,6 +16,7 @@ from cecdpop.viz.replay import ALGORITHMS, MOST_VALUES, PHASES, Replay
 from cecdpop.viz.scene import css, short, to_svg
 
 PLAY_MILLISECONDS = 2000
+SENTENCE = "height:56px;overflow:auto;font-size:15px"
 PANEL = "min-width:0;height:310px;display:flex;justify-content:center"
 
 
@@ -54,8 +55,8 @@ class Walkthrough(w.VBox):
         }
         self.slider = w.IntSlider(readout=False, layout={"flex": "1"})
         self.play = w.Play(interval=PLAY_MILLISECONDS, show_repeat=False)
-        w.link((self.play, "value"), (self.slider, "value"))
         self.slider.observe(self._guarded(self._draw), "value")
+        w.link((self.play, "value"), (self.slider, "value"))
         self.back = self._button("Back", lambda: self.slider.value - 1)
         self.forward = self._button("Next", lambda: self.slider.value + 1)
         self.jumps = {phase: self._button(phase, partial(self._start_of, phase)) for phase in PHASES}
@@ -139,7 +140,7 @@ class Walkthrough(w.VBox):
         faint = f"color:{css('faint')};height:22px;overflow:hidden"
         self.view.value = (
             f'<div style="line-height:21px;color:{css("ink")}"><div style="{faint}">{heading}</div>'
-            f'<div role="status" style="height:56px;overflow:auto;font-size:15px">{escape(step.sentence)}</div>'
+            f'<div role="status" style="{SENTENCE}">{escape(step.sentence)}</div>'
             f'<div style="display:flex;gap:20px"><div style="flex:1;{PANEL}">{to_svg(step.diagram())}</div>'
             f'<div style="flex:1;{PANEL}">{to_svg(step.detail())}</div></div>'
             f'<div style="{faint}">{LEGEND} · orange: the agent at work and its message</div></div>'

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ENV := .venv/.installed
 
-.PHONY: env figures test lint lab
+.PHONY: env figures paper test lint lab
 
 env: $(ENV)
 
@@ -16,6 +16,9 @@ $(ENV): pyproject.toml requirements.lock
 
 figures: $(ENV)
 	$(BIN)/cecdpop reproduce --profile quick --out out
+
+paper: $(ENV)
+	$(BIN)/python -m cecdpop.experiments.refresh
 
 test: $(ENV)
 	$(BIN)/python -m pytest

@@ -8,6 +8,7 @@ dependencies:
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - nbformat>=5.9
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0

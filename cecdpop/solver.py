@@ -107,7 +107,7 @@ def _exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Out
         # than a known solution, so capping those changes nothing but the unit.
         while outcome.status == Status.OPTIMAL and outcome.positions is not None:
             shortfall = _shortfall(problem, outcome.positions)
-            if not 0 < COARSE * len(problem.constraints) * shortfall < network.spread:
+            if not 0 < max(COARSE, 4 * len(problem.constraints)) * shortfall < network.spread:
                 break
             network = cost_network(problem, cap=2 * shortfall)
             outcome = attempt(network)

@@ -30,28 +30,32 @@ def reproduce(names: Sequence[str], profile: str, out: str | Path) -> None:
     for name in names:
         if name not in known:
             raise unknown("item", name, known)
-    (out / "notebooks").mkdir(parents=True, exist_ok=True)
-    logging.getLogger("papermill.translators").setLevel(logging.ERROR)  # it warns that Black is absent
     for name in dict.fromkeys(names or known):
-        source, executed = known[name], out / "notebooks" / known[name].name
-        accepted = papermill.inspect_notebook(str(source))
-        parameters = {
-            key: value for key, value in {"profile": profile, "out": str(out)}.items() if key in accepted
-        }
-        print(f"{name}: running {source.name}", file=sys.stderr)
-        try:
-            papermill.execute_notebook(
-                source,
-                executed,
-                parameters,
-                kernel_name="python3",
-                progress_bar=False,
-                log_output=False,
-                stdout_file=sys.stderr,
-                extra_arguments=["--log-level=ERROR"],
-            )
-        except papermill.PapermillExecutionError as error:
-            raise NotebookError(
-                f"{name} stopped with {error.ename}: {error.evalue}\nSee {executed}"
-            ) from None
+        run_notebook(known[name], profile, out)
     print(f"The figures are in {out / 'figures'}", file=sys.stderr)
+
+
+def run_notebook(source: Path, profile: str, out: Path) -> Path:
+    """Run a notebook with whichever of the two parameters it takes. Returns the executed copy."""
+    executed, accepted = out / "notebooks" / source.name, papermill.inspect_notebook(str(source))
+    executed.parent.mkdir(parents=True, exist_ok=True)
+    parameters = {
+        key: value for key, value in {"profile": profile, "out": str(out)}.items() if key in accepted
+    }
+    logging.getLogger("papermill.translators").setLevel(logging.ERROR)  # it warns that Black is absent
+    print(f"Running {source.name}", file=sys.stderr)
+    try:
+        papermill.execute_notebook(
+            source,
+            executed,
+            parameters,
+            kernel_name="python3",
+            progress_bar=False,
+            stdout_file=sys.stderr,
+            extra_arguments=["--log-level=ERROR"],
+        )
+    except papermill.PapermillExecutionError as error:
+        raise NotebookError(
+            f"{source.name} stopped with {error.ename}: {error.evalue}\nSee {executed}"
+        ) from None
+    return executed

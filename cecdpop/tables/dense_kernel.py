@@ -14,14 +14,12 @@ BLOCK_CELLS = 1024
 
 
 @kernel()
-def _block_offsets(strides: Costs, shape: Costs, outer: int, kept: int, cells: int) -> Costs:
-    """Where each table holds each cell. Kept axes vary fastest, so that projecting is a vector minimum."""
+def _block_offsets(strides: Costs, shape: Costs, outer: int, cells: int) -> Costs:
+    """Where each table holds each cell of a block."""
     offsets = np.zeros((len(strides), cells), np.int64)
-    inner, split = len(shape) - outer, max(kept - outer, 0)
     for t in range(len(strides)):
         done = 1
-        for k in range(inner):
-            axis = outer + (split - 1 - k) % inner
+        for axis in range(len(shape) - 1, outer - 1, -1):
             for cell in range(done, done * shape[axis]):
                 offsets[t, cell] = offsets[t, cell - done] + strides[t, axis]
             done *= shape[axis]
@@ -32,6 +30,17 @@ def _block_offsets(strides: Costs, shape: Costs, outer: int, kept: int, cells: i
 def _add(total: Costs, partial: Costs, start: int, offsets: Costs) -> None:
     for cell in range(len(total)):
         total[cell] = min(partial[cell] + peek(start + offsets[cell]), FORBIDDEN)
+
+
+@kernel(_nrt=False)
+def _add_and_project(target: Costs, fresh: bool, partial: Costs, start: int, offsets: Costs) -> None:
+    run, cell = len(partial) // len(target), np.uint64(0)
+    for k in range(len(target)):
+        least = FORBIDDEN if fresh else target[k]
+        for _ in range(run):
+            least = min(least, partial[cell] + peek(start + offsets[cell]))
+            cell += np.uint64(1)
+        target[k] = least
 
 
 @kernel("i8(i8[::1], i8[:, ::1], i8[::1], i8, i8[::1])")
@@ -47,12 +56,14 @@ def join_and_project(starts: Costs, strides: Costs, shape: Costs, kept: int, out
     for axis in range(outer):
         blocks *= shape[axis]
         repeats *= shape[axis] if axis >= kept else 1
-    offsets = _block_offsets(strides, shape, outer, kept, cells)
+    offsets = _block_offsets(strides, shape, outer, cells)
     layer_of = np.zeros(count, np.int64)
     for t in range(count):
         for axis in range(outer):
             if strides[t, axis]:
                 layer_of[t] = axis + 1
+    last = layer_of.argmax()  # this table is added while projecting, which saves a pass over the block
+    layer_of[last] = -1
 
     sums = np.zeros((outer + 2, cells), np.int64)  # a row for each layer, then one of zeros
     row_of = np.zeros(outer + 1, np.int64)  # a layer without tables shares the row below it
@@ -67,25 +78,15 @@ def join_and_project(starts: Costs, strides: Costs, shape: Costs, kept: int, out
                     row = layer
             row_of[layer] = row
 
-        total, first = sums[row], block // repeats * width
-        target = out[first : first + width]
-        if block % repeats == 0:
-            for k in range(width):
-                target[k] = FORBIDDEN
-        if width == 1:
-            least = target[0]
-            for cell in range(cells):
-                least = min(least, total[cell])
-            target[0] = least
-        else:
-            for run in range(0, cells, width):
-                source = total[run : run + width]
-                for k in range(width):
-                    target[k] = min(target[k], source[k])
+        first = block // repeats * width
+        _add_and_project(
+            out[first : first + width], block % repeats == 0, sums[row], starts[last], offsets[last]
+        )
         if kept == 0 and out[0] < best:
-            best, best_cell = out[0], block * cells
-            while total[best_cell - block * cells] != best:
-                best_cell += 1
+            best, cell = out[0], 0
+            while sums[row, cell] + peek(starts[last] + offsets[last, cell]) != best:
+                cell += 1
+            best_cell = block * cells + cell
 
         for axis in range(outer - 1, -1, -1):
             step = 1 if digits[axis] + 1 < shape[axis] else -digits[axis]

@@ -4,12 +4,15 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+from hypothesis import given, settings
 
-from cecdpop import InputError, Problem, hard, soft, solve
+from cecdpop import InputError, Problem, hard, soft
 from cecdpop.generators import random_dcop, worked_example
 from cecdpop.viz import walkthrough, widget
 from cecdpop.viz.replay import PHASES, Replay
 from cecdpop.viz.scene import Text, to_svg
+from tests.oracles import brute_force
+from tests.strategies import problems
 
 
 def texts(scene):
@@ -32,10 +35,10 @@ def test_a_util_table_is_shown_in_the_problems_values_and_utilities():
 
 
 @pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])
-@pytest.mark.parametrize("seed", range(6))
-def test_every_step_of_a_random_problem_draws_and_the_verdict_is_dpops(algorithm, seed):
-    problem = random_dcop(1 + seed, 3, 0.7, 0.4, seed=seed, planted=seed % 2 == 0)
-    steps, objective = Replay(problem, algorithm).steps, solve(problem, "dpop").objective
+@settings(max_examples=40)
+@given(problem=problems(decimals=False))
+def test_every_step_of_any_small_problem_draws_and_ends_at_the_optimum(algorithm, problem):
+    steps, objective = Replay(problem, algorithm).steps, brute_force(problem)
     for step in steps:
         for scene in step.diagram(), step.detail():
             assert not re.search(r"\bnan\b", to_svg(scene))

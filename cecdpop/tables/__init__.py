@@ -38,7 +38,7 @@ class Table(Protocol):
         sizes: Mapping[int, int],
         meter: Meter | None = None,
     ) -> Self:
-        """Add one or more tables and project out `drop`, without ever building the joined table."""
+        """Add the tables and project out `drop`, without ever building the joined table."""
 
     @classmethod
     def best(

@@ -80,6 +80,7 @@ def _run(
     sizes: Mapping[int, int],
     out: Costs,
 ) -> int:
+    tables = tables or [DenseTable((), (), np.zeros(1, np.int64))]  # the kernel needs one
     axis = {x: i for i, x in enumerate((*keep, *drop))}
     starts = np.empty(len(tables), np.int64)
     strides = np.zeros((len(tables), len(axis)), np.int64)

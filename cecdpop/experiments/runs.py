@@ -56,7 +56,7 @@ def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
 
 def load_runs(path: str | Path) -> pd.DataFrame:
     try:
-        runs = pd.read_csv(path, dtype=COLUMNS, float_precision="round_trip")
+        runs = pd.read_csv(path, dtype=COLUMNS)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a table of runs: {error}") from None
     if newer := set(runs.get("format_version", ())) - {FORMAT_VERSION}:

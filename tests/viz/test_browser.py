@@ -29,6 +29,12 @@ def test_a_reader_steps_to_the_end_and_changes_a_relation(tmp_path):
         assert "optimal" in told[-1]
         assert len(heights) == 1 and max(heights) < 560
 
+        widget.get_by_role("button", name="Graph").click()
+        expect(view).to_contain_text("Step 1 of")
+        widget.locator(".widget-play button").first.click()
+        expect(view).to_contain_text("Step 3 of")
+        widget.locator(".widget-play button").first.click()
+
         widget.get_by_role("button", name="Pairs").click()
         expect(sentence).to_contain_text("6 of 25")
         widget.locator("select", has_text="x1 < x2").select_option(label="x1 <= x2")

@@ -19,11 +19,11 @@ def test_a_reader_steps_to_the_end_and_changes_a_relation(tmp_path):
         widget = page.locator(".widget-vbox")
         view, sentence = widget.locator(".widget-html-content"), widget.get_by_role("status")
         expect(view).to_contain_text("Step 1 of")
-        steps, told, heights = int(re.search(r"Step 1 of (\d+)", view.inner_text())[1]), [], set()
+        steps, told, heights = int(re.search(r"Step 1 of (\d+)", view.text_content())[1]), [], set()
         for step in range(2, steps + 1):
             widget.get_by_role("button", name="Next").click()
             expect(view).to_contain_text(f"Step {step} of")
-            told.append(sentence.inner_text())
+            told.append(sentence.text_content())
             heights.add(widget.bounding_box()["height"])
         assert any("6 of 25" in text and "76%" in text for text in told)
         assert "optimal" in told[-1]

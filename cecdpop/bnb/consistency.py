@@ -3,14 +3,13 @@
 The agents' phases do the same by messages, but simulating those takes longer than most searches.
 """
 
-from collections import deque
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from cecdpop.bnb.layout import Scope, lay_out, root_node
-from cecdpop.bnb.shifting import NONE, revise_all
+from cecdpop.bnb.shifting import NONE, Agenda, revise_all
 from cecdpop.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.phases.agent import InfeasibleError
 
@@ -25,7 +24,8 @@ def arc_consistent_domains(network: CostNetwork) -> list[Costs]:
         return [np.arange(size) for size in network.sizes]
     graph = lay_out({f.scope: f.costs for f in hard}, dict(enumerate(network.sizes)), network.top)
     node = root_node(graph)
-    slot = revise_all(graph, node, network.top - 1)
+    slots = np.arange(len(graph.variable))
+    slot = revise_all(graph, node, Agenda(slots, np.ones_like(slots)), network.top - 1)
     if slot != NONE:
         finding = "arc consistency emptied the domain of {0} at constraint {constraint}"
         raise InfeasibleError(finding, graph.variable[slot], constraint=hard[graph.table[slot]].name)
@@ -71,12 +71,15 @@ def _bfs_forest(edges: Sequence[Scope], root: int | None) -> tuple[dict[int, int
     depths: dict[int, int] = {}
     for start in sorted(neighbours, key=lambda x: (x != root, -len(neighbours[x]), x)):
         if start not in depths:
-            depths[start], queue = 0, deque([start])
-            while queue:
-                x = queue.popleft()
-                for y in sorted(y for y in neighbours[x] if y not in depths):
-                    parents[y], depths[y] = x, depths[x] + 1
-                    queue.append(y)
+            depths[start], level = 0, [start]
+            while level:
+                below = []
+                for x in sorted(level):  # so that a parent is the lowest-numbered neighbour one level up
+                    for y in neighbours[x]:
+                        if y not in depths:
+                            parents[y], depths[y] = x, depths[x] + 1
+                            below.append(y)
+                level = below
     return parents, depths
 
 

@@ -9,11 +9,13 @@ What was moved out of a table may overflow, harmlessly: an entry's remainder is 
 reading it modulo 2**64 gives either its true value or less, and both keep the bound valid.
 """
 
+from typing import NamedTuple
+
 from numpy import int64, uint64
 
 from cecdpop.bnb.jit import lean_kernel
 from cecdpop.bnb.layout import Graph, Node
-from cecdpop.costs import FORBIDDEN
+from cecdpop.costs import FORBIDDEN, Costs
 
 NONE = -1
 SLOT_WORK = 16  # what it costs to look at a slot, in table entries
@@ -125,19 +127,31 @@ def sweep_both_ways(graph: Graph, node: Node, limit: int) -> tuple[int, int]:
     return emptied, total
 
 
-@lean_kernel(Graph, Node, int)
-def revise_all(graph: Graph, node: Node, limit: int) -> int:
-    """Revise every slot until no domain changes. Returns the slot that emptied a domain, or NONE."""
-    slots, changed, direction = len(graph.variable), True, 1
-    while changed:
-        changed = False
-        for step in range(slots):
-            slot = step if direction > 0 else slots - 1 - step  # so that news travels far both ways
-            x = graph.variable[slot]
-            before = node.size[x]
-            _project(graph, node, slot)
-            if not _prune(graph, node, x, limit):
-                return slot
-            changed |= node.size[x] < before
-        direction = -direction
+class Agenda(NamedTuple):
+    """The slots that are still to be revised."""
+
+    ring: Costs  # a queue with room for every slot
+    is_waiting: Costs  # by slot
+
+
+@lean_kernel(Graph, Node, Agenda, int)
+def revise_all(graph: Graph, node: Node, agenda: Agenda, limit: int) -> int:
+    """Revise slots until no domain changes (AC-3). Returns the slot that emptied a domain, or NONE."""
+    room = len(agenda.ring)
+    head, tail = 0, room
+    while head < tail:
+        slot = agenda.ring[head % room]
+        head, agenda.is_waiting[slot] = head + 1, False
+        x = graph.variable[slot]
+        before = node.size[x]
+        _project(graph, node, slot)
+        if not _prune(graph, node, x, limit):
+            return slot
+        if node.size[x] < before:
+            for k in range(graph.incident_start[x], graph.incident_start[x + 1]):
+                table = graph.table[graph.incident[k]]
+                for other in range(graph.slot_start[table], graph.slot_start[table + 1]):
+                    if graph.variable[other] != x and not agenda.is_waiting[other]:
+                        agenda.ring[tail % room], agenda.is_waiting[other] = other, True
+                        tail += 1
     return NONE

@@ -1,4 +1,5 @@
 PYTHON ?= python3
+WORKERS ?= 1
 BIN := .venv/bin
 ENV := .venv/.installed
 
@@ -10,15 +11,15 @@ env: $(ENV)
 $(ENV): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[dev]' \
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[cluster,dev]' \
 		$$($(BIN)/python -c 'import sys; print("--constraint=requirements.lock" * (sys.version_info[:2] == (3, 11)))')
 	touch $@
 
 figures: $(ENV)
-	$(BIN)/cecdpop reproduce --profile quick --out out
+	$(BIN)/cecdpop reproduce --profile quick --out out --workers $(WORKERS)
 
 paper: $(ENV)
-	$(BIN)/python -m cecdpop.experiments.refresh
+	$(BIN)/python -m cecdpop.experiments.refresh --workers $(WORKERS)
 
 test: $(ENV)
 	$(BIN)/python -m pytest
@@ -29,4 +30,4 @@ lint: $(ENV)
 	$(BIN)/mypy
 
 lab: $(ENV)
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.

@@ -8,6 +8,8 @@ dependencies:
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - mistune>=3.0
+  - nbclient>=0.10
   - nbformat>=5.9
   - networkx>=3.3
   - numba>=0.61

@@ -11,7 +11,7 @@ from cecdpop.propagation import propagate
 from cecdpop.result import Budget, Metrics, Result, Status
 from cecdpop.solver import solve
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Budget",

@@ -1,16 +1,19 @@
 """The cecdpop command."""
 
 import argparse
+import ast
 import json
 import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 from dataclasses import asdict
+from pathlib import Path
 
 from cecdpop import Budget, InputError, InputWarning, Result, Status, __version__, generators
 from cecdpop.algorithms import NAMES
-from cecdpop.experiments.sweeps import PROFILES
+from cecdpop.experiments.definitions import PROFILES
 from cecdpop.formats import load, save
 from cecdpop.inspection import inspect
 from cecdpop.quantities import byte_size, count
@@ -19,11 +22,16 @@ from cecdpop.solver import solve
 ANSWERED, FAILED, BAD_INPUT, OVER_BUDGET, INTERRUPTED = 0, 1, 2, 3, 130
 EXAMPLES = """examples:
   cecdpop reproduce fig13 --profile quick
+  cecdpop reproduce fig13 -p instances 3 -p stated_values "[10, 20]" --workers 2
+  cecdpop reproduce --redraw
+  cecdpop verify --sample 50
+  cecdpop notebooks my-notebooks
   cecdpop solve meeting.xml --algorithm cec-dpop --json
   cecdpop inspect meeting.xml
   cecdpop generate random instance.wcsp -n 20 -d 10 --seed 1
 
-exit codes: 0 an answer (optimal or infeasible), 1 a notebook failed, 2 bad input, 3 over budget"""
+exit codes: 0 an answer (optimal or infeasible), 1 a notebook or a comparison failed,
+            2 bad input, 3 over budget"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -95,13 +103,50 @@ def _generate(arguments: argparse.Namespace) -> int:
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    from cecdpop.experiments.reproduce import NotebookError, reproduce
+    from cecdpop.experiments.notebooks import NotebookError
+    from cecdpop.experiments.reproduce import reproduce
 
+    options = {name: getattr(arguments, name) for name in ("redraw", "workers", "scheduler")}
+    parameters = {name: _parameter(name, text) for name, text in arguments.parameters}
     try:
-        reproduce(arguments.items, arguments.profile, arguments.out)
+        equal = reproduce(arguments.items, arguments.profile, arguments.out, **options | parameters)
     except NotebookError as error:
         _tell(f"error: {error}")
         return FAILED
+    return ANSWERED if equal else FAILED
+
+
+def _parameter(name: str, text: str) -> object:
+    """A number, True, None, or a list or mapping in YAML's notation. Anything else stays text."""
+    import yaml
+
+    try:
+        return ast.literal_eval(text)  # first, since YAML reads 1e-3 and None as text
+    except (ValueError, SyntaxError, TypeError):
+        try:
+            return yaml.safe_load(text)
+        except (yaml.YAMLError, ValueError):
+            raise InputError(f"parameter {name}: cannot read {text!r} as a value") from None
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    from cecdpop.experiments.results import COMMITTED
+    from cecdpop.experiments.verify import outcome, verify
+
+    with redirect_stdout(sys.stderr):  # the progress bar
+        compared, differing = verify(
+            arguments.items, arguments.results or COMMITTED, arguments.sample, arguments.seed
+        )
+    print(_printable(outcome(compared, differing)))
+    return ANSWERED if compared and differing.empty else FAILED
+
+
+def _notebooks(arguments: argparse.Namespace) -> int:
+    from cecdpop.experiments.notebooks import copy_notebooks
+
+    _tell(
+        f"copied {copy_notebooks(arguments.folder)} notebooks to {arguments.folder}; open 00_start_here.ipynb"
+    )
     return ANSWERED
 
 
@@ -137,10 +182,45 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     default = " (default: %(default)s)"
-    reproducing = command("reproduce", _reproduce, "run the notebooks behind the paper's figures")
-    reproducing.add_argument("items", nargs="*", metavar="ITEM", help="such as fig13 (default: all)")
+    reproducing = command("reproduce", _reproduce, "run the notebooks behind the paper's figures and tables")
+    reproducing.add_argument(
+        "items",
+        nargs="*",
+        metavar="ITEM",
+        help="fig01_04, fig05_09, fig10 to fig16, table1, table2 or ablation (default: all)",
+    )
     reproducing.add_argument("--profile", choices=PROFILES, default="quick", help="how much to run" + default)
     reproducing.add_argument("--out", default="out", metavar="DIR", help="where to write" + default)
+    reproducing.add_argument("--redraw", action="store_true", help="use the committed results; solve nothing")
+    reproducing.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="processes, of up to 2 GB each" + default
+    )
+    reproducing.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler"
+    )
+    reproducing.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        dest="parameters",
+        metavar=("NAME", "VALUE"),
+        help="set a notebook parameter, such as instances, seed, latency, algorithms or stated_values",
+    )
+
+    verifying = command(
+        "verify", _verify, "recompute a sample of the committed runs, and compare all but the times"
+    )
+    verifying.add_argument("items", nargs="*", metavar="ITEM", help="such as fig13 (default: all)")
+    verifying.add_argument("--sample", type=int, default=20, metavar="N", help="rows of each table" + default)
+    verifying.add_argument("--seed", type=int, default=0, help="chooses the sample" + default)
+    verifying.add_argument(
+        "--results", type=Path, metavar="DIR", help="check these tables, such as out/results"
+    )
+
+    copying = command("notebooks", _notebooks, "copy the notebooks to a folder, to edit them")
+    copying.add_argument("folder", type=Path, metavar="DIR", help="no file in it is overwritten")
 
     solving = command("solve", _solve, "solve a problem file")
     solving.add_argument("--algorithm", default="cec-dpop", metavar="NAME", help=", ".join(NAMES) + default)

@@ -1,6 +1,7 @@
-"""Counts and sizes in words."""
+"""Counts, sizes and percentages in words."""
 
 from decimal import Decimal
+from math import isnan
 
 
 def count(number: int) -> str:
@@ -20,3 +21,14 @@ def byte_size(nbytes: int) -> str:
         if 1000**power <= nbytes < 1000 ** (power + 1):
             return f"{nbytes / 1000**power:.1f} {unit}"
     return f"{count(nbytes)} bytes"
+
+
+def percent(*values: float | None) -> str:
+    """One percentage or a range, with a decimal only near 0 and 100. Empty if a value is missing.
+
+    >>> percent(-1431.2, 85.0), percent(0.64), percent(76, 76), percent(99.7), percent(None, 3)
+    ('-1,431% to 85%', '0.6%', '76%', '99.7%', '')
+    """
+    known = [v for v in values if v is not None and not isnan(v)]
+    words = (f"{v:.1f}%" if (abs(v) < 9.95 and v != int(v)) or v > 99 else f"{v:,.0f}%" for v in known)
+    return " to ".join(dict.fromkeys(words)) if len(known) == len(values) else ""

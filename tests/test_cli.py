@@ -6,7 +6,6 @@ import pytest
 
 from cecdpop import load
 from cecdpop.cli import main
-from cecdpop.experiments.runs import load_runs
 from cecdpop.generators import random_dcop, rlfa
 from cecdpop.paths import DATA
 from tests.oracles import brute_force, score
@@ -54,14 +53,3 @@ def test_solving_imports_no_plotting_or_pandas():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout
     assert not {"pandas", "matplotlib", "IPython", "networkx"} & set(imported.split())
-
-
-def test_reproduce_writes_the_figure_and_its_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert main(["reproduce", "fig13", "--profile", "smoke", "--out", "here"]) == 0
-    assert {path.name for path in (tmp_path / "here/figures").iterdir()} == {
-        "fig13.pdf",
-        "fig13.png",
-        "fig13.csv",
-    }
-    assert set(load_runs(tmp_path / "here/results/fig13.csv").panel) == {"as stated", "scaled"}

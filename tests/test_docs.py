@@ -1,36 +1,68 @@
-"""The docs agree with the committed data, and with each other."""
+"""The docs agree with the committed data, with the code, and with each other."""
 
 import re
+import shlex
+import shutil
 import tomllib
 
+import nbformat
 import pytest
 import yaml
 
-from cecdpop.experiments.runs import load_runs
-from cecdpop.experiments.summary import check_agreement, reductions
-from cecdpop.paths import DATA
+from cecdpop.cli import main
+from cecdpop.experiments.pages import PAGES, filled
+from cecdpop.paths import DATA, NOTEBOOKS
 
 ROOT = DATA.parent
+DOCUMENTS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(NOTEBOOKS.glob("*.ipynb"))]
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name)
+def prose(path):
+    if path.suffix == ".md":
+        return path.read_text()
+    return "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
+
+
+def anchors(path):
+    """As JupyterLab makes them in a notebook, and as GitHub does in a page."""
+    headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
+    return [
+        (h if path.suffix == ".ipynb" else re.sub(r"[^\w -]", "", h.lower())).replace(" ", "-")
+        for h in headings
+    ]
+
+
+@pytest.mark.parametrize("page", DOCUMENTS, ids=lambda page: page.name)
 def test_links_resolve(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for name, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', prose(page)):
+        target = (page.parent / name if name else page).resolve()
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+        assert page.suffix == ".md" or target.parent == NOTEBOOKS, "a copied notebook has only its fellows"
 
 
-def test_the_numbers_of_fig13_are_those_of_the_committed_runs():
-    runs, text = load_runs(DATA / "results/fig13.csv"), (ROOT / "docs/experiments.md").read_text()
-    assert check_agreement(runs)
-    for row in reductions(runs).itertuples():
-        assert re.search(rf"\| {row.against} \| {row.paper} .*\| {row.measured} ", text, re.IGNORECASE)
-    over = runs.query("x >= 20 and status == 'over_budget'").algorithm.value_counts()
-    for page in text, (ROOT / "README.md").read_text():
-        words = " ".join(page.split())
-        assert (
-            f"all {over['dpop']} instances, BrC-DPOP on {over['brc-dpop']} and CeC-DPOP on {over['cec-dpop']}"
-            in words
-        )
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_numbers_are_those_of_the_committed_data(page):
+    text = page.read_text()
+    emptied = re.sub(r"(<!--[\w ]+-->).*?<!--/-->", r"\1<!--/-->", text, flags=re.DOTALL)
+    assert emptied != text == filled(emptied)
+
+
+def test_the_commands_in_the_readme_work(tmp_path, monkeypatch):
+    shutil.copytree(DATA / "examples", tmp_path / "data" / "examples")
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^cecdpop (.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    assert {main(shlex.split(command)) for command in commands} == {0}
+
+
+@pytest.mark.parametrize(("number", "lines"), [(1, 14), (2, 16)])
+def test_every_line_of_an_algorithm_is_mapped_to_code_that_exists(number, lines):
+    section = (ROOT / "docs/algorithms.md").read_text().split(f"### Algorithm {number}")[1].split("\n#")[0]
+    source, covered = (ROOT / "docs" / re.search(r"\]\((.*)\)", section)[1]).read_text(), []
+    for first, last, code in re.findall(r"^\| (\d+)-?(\d*) \|.*`(.*)` \|$", section, re.MULTILINE):
+        assert code in source
+        covered += range(int(first), int(last or first) + 1)
+    assert covered == list(range(1, lines + 1))
 
 
 def test_the_conda_environment_lists_the_package_dependencies():

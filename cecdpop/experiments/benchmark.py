@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from cecdpop.algorithms import BNB, CROSS_EDGE
 from cecdpop.costs import Costs
-from cecdpop.experiments.sweeps import SWEEPS
+from cecdpop.experiments.definitions import FIGURES, LABELS, title
+from cecdpop.experiments.runner import progress
 from cecdpop.formats import save
 from cecdpop.generators import random_dcop, worked_example
 from cecdpop.paths import DATA
@@ -37,10 +37,10 @@ def search_against_toulbar2(instances: int, points: int | None = None) -> pd.Dat
     """Each solver on the first `points` stated points of Figs. 10-16. Without pytoulbar2, only ours."""
     solve(worked_example(), BNB)
     tasks = [
-        (s, x, i) for s in SWEEPS.values() for x in s.panels[0].values[:points] for i in range(instances)
+        (s, x, i) for s in FIGURES.values() for x in s.panels[0].values[:points] for i in range(instances)
     ]
     rows = []
-    for sweep, x, index in tqdm(tasks, unit="instance", file=sys.stdout, mininterval=2, leave=False):
+    for sweep, x, index in progress("searches", tasks):
         _, problem = sweep.instance(sweep.panels[0], x, index)
         place = {"item": sweep.item, "x": x, "instance": index}
         for name, without in SOLVERS.items():
@@ -152,3 +152,22 @@ def _process(path: Any, algorithm: Any, environment: Any) -> dict[str, Any]:
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
     seconds, (answer, peak) = perf_counter() - start, done.stdout.splitlines()
     return {"status": json.loads(answer)["status"], "wall s": seconds, "peak MB": float(peak) * 1024 / 1e6}
+
+
+def saved_tables(folder: Path) -> dict[str, str | pd.DataFrame]:
+    """The notebook's saved measurements, rounded for docs/performance.md."""
+    searches = pd.read_csv(folder / "benchmark.csv")
+    dense, sparse, messages, processes = (
+        pd.read_csv(folder / f"benchmark_{name}.csv") for name in ("dense", "sparse", "messages", "processes")
+    )
+    seconds = searches.pivot_table("seconds", "item", "solver", aggfunc="sum").rename(title)
+    seconds.loc["Total"] = seconds.sum()
+    with_cec, without_cec = searches.groupby("solver").nodes.sum()[list(SOLVERS)]
+    return {
+        "searches": seconds.map("{:.3f}".format).rename_axis("Points of").reset_index(),
+        "nodes": f"{with_cec:,.0f} search nodes, against {without_cec:,.0f} without",
+        "dense": dense.round(3).round({"ratio": 1}),
+        "sparse": sparse.round(3).round({"million rows a second": 1, "bytes a row": 1}).replace(LABELS),
+        "message": f"{messages.microseconds.item():.1f} µs",
+        "processes": processes.drop(columns="status").round(2).astype({"peak MB": int}),
+    }

@@ -1,14 +1,21 @@
-"""`make paper`: recompute the paper profile, and replace the checkout's results, figures and outputs."""
+"""`make paper`: recompute the paper profile, and replace the committed results and all that follows."""
 
+import argparse
 import shutil
 from pathlib import Path
 
 import nbformat
 
-from cecdpop.experiments.reproduce import run_notebook
+from cecdpop.experiments.definitions import SWEEPS
+from cecdpop.experiments.notebooks import run_notebook
+from cecdpop.experiments.pages import PAGES, filled
+from cecdpop.experiments.results import COMMITTED, obtain
+from cecdpop.experiments.summary import check_agreement
+from cecdpop.experiments.sweeps import configure
 from cecdpop.paths import DATA, NOTEBOOKS
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+BENCHMARK = NOTEBOOKS / "benchmark.ipynb"  # it times as it runs, so it cannot be redrawn
 
 
 def keep_outputs(executed: Path, target: Path) -> None:
@@ -25,14 +32,30 @@ def keep_outputs(executed: Path, target: Path) -> None:
     nbformat.write(notebook, target)
 
 
-def refresh(out: Path) -> None:
-    """Nothing is replaced until every notebook has run."""
-    executed = {source: run_notebook(source, "paper", out) for source in sorted(NOTEBOOKS.glob("*.ipynb"))}
-    for source, result in executed.items():
-        keep_outputs(result, source)
-    shutil.copytree(out / "results", DATA / "results", dirs_exist_ok=True)
+def recompute(out: Path, workers: int) -> None:
+    """No result is replaced until every sweep has run and its optima agree."""
+    for item in SWEEPS:
+        check_agreement(obtain(configure(item, "paper"), out, workers=workers))
+    keep_outputs(run_notebook(BENCHMARK, out, {"profile": "paper"}), BENCHMARK)
+    shutil.copytree(out / "results", COMMITTED, dirs_exist_ok=True)
+
+
+def redraw(out: Path) -> None:
+    """Everything that follows from the committed results."""
+    for source in sorted(set(NOTEBOOKS.glob("*.ipynb")) - {BENCHMARK}):
+        keep_outputs(run_notebook(source, out, {"redraw": True}), source)
     shutil.copytree(out / "figures", DATA.parent / "figures", dirs_exist_ok=True)
+    for page in PAGES:
+        page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    refresh(Path("out", "paper").resolve())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument(
+        "--redraw", action="store_true", help="keep the results; refresh what follows from them"
+    )
+    arguments, folder = parser.parse_args(), Path("out", "paper").resolve()
+    if not arguments.redraw:
+        recompute(folder, arguments.workers)
+    redraw(folder)

@@ -1,61 +1,76 @@
-"""Runs the figures' notebooks under papermill."""
+"""`cecdpop reproduce`: check the parameters, run the notebooks, compare with the committed runs, report."""
 
-import logging
-import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-import papermill
+import pandas as pd
 
 from cecdpop.errors import unknown
-from cecdpop.paths import NOTEBOOKS
+from cecdpop.experiments.definitions import ITEM_SWEEPS, Sweep
+from cecdpop.experiments.notebooks import items, parameters_of, run_notebook
+from cecdpop.experiments.report import write_report
+from cecdpop.experiments.results import check_options, committed, committed_runs
+from cecdpop.experiments.runs import as_table, load_runs
+from cecdpop.experiments.sweeps import configure, configure_all
+from cecdpop.experiments.verify import differences, outcome
+
+_OPTIONS = ("out", "redraw", "workers", "scheduler")  # how to run, as opposed to what
 
 
-class NotebookError(Exception):
-    pass
+def reproduce(names: Sequence[str], profile: str, out: str | Path, /, **parameters: Any) -> bool:
+    """Write figures, runs, executed notebooks and a report under `out`. No names means all.
 
-
-def items() -> dict[str, Path]:
-    """Each figure's notebook, by the start of its name: fig13, fig05_09, ..."""
-    named = (
-        (re.match(r"(fig|table)\d+(_\d+)?", path.name), path) for path in sorted(NOTEBOOKS.glob("*.ipynb"))
-    )
-    return {match[0]: path for match, path in named if match}
-
-
-def reproduce(names: Sequence[str], profile: str, out: str | Path) -> None:
-    """Write figures, tables of runs and executed notebooks under `out`. No names means all."""
-    known, out = items(), Path(out).resolve()
+    Returns whether every recomputed run that has a committed counterpart equals it.
+    """
+    known, given = items(), {"profile": profile, "out": out} | parameters
     for name in names:
         if name not in known:
             raise unknown("item", name, known)
-    for name in dict.fromkeys(names or known):
-        run_notebook(known[name], profile, out)
-    print(f"The figures are in {out / 'figures'}", file=sys.stderr)
+    chosen = {name: known[name] for name in names or known}
+    sweeps = _checked_sweeps(chosen, given)
+    out = Path(given["out"]).resolve()
+    for number, source in enumerate(chosen.values(), 1):
+        print(f"[{number}/{len(chosen)}] {source.name}", file=sys.stderr)
+        run_notebook(source, out, given)
 
-
-def run_notebook(source: Path, profile: str, out: Path) -> Path:
-    """Run a notebook with whichever of the two parameters it takes. Returns the executed copy."""
-    executed, accepted = out / "notebooks" / source.name, papermill.inspect_notebook(str(source))
-    executed.parent.mkdir(parents=True, exist_ok=True)
-    parameters = {
-        key: value for key, value in {"profile": profile, "out": str(out)}.items() if key in accepted
-    }
-    logging.getLogger("papermill.translators").setLevel(logging.ERROR)  # it warns that Black is absent
-    print(f"Running {source.name}", file=sys.stderr)
-    try:
-        papermill.execute_notebook(
-            source,
-            executed,
-            parameters,
-            kernel_name="python3",
-            progress_bar=False,
-            stdout_file=sys.stderr,
-            extra_arguments=["--log-level=ERROR"],
+    if given.get("redraw"):
+        tables, equal = [committed_runs(sweep) for sweep in sweeps.values()], True
+        origin, check = (
+            "Redrawn from the committed results.",
+            "Nothing was recomputed, so nothing was compared.",
         )
-    except papermill.PapermillExecutionError as error:
-        raise NotebookError(
-            f"{source.name} stopped with {error.ename}: {error.evalue}\nSee {executed}"
-        ) from None
-    return executed
+    else:
+        tables = [load_runs(out / "results" / f"{name}.csv") for name in sweeps]
+        compared, differing = (
+            differences(committed(sweeps), pd.concat(tables)) if tables else (0, pd.DataFrame())
+        )
+        machine = ", ".join(
+            f"{key} {value}" for table in tables[:1] for key, value in table.attrs["environment"].items()
+        )
+        origin = f"Recomputed in the {given['profile']} profile" + f", with {machine}" * bool(machine) + "."
+        check, equal = outcome(compared, differing), differing.empty
+    report = write_report(
+        out, list(chosen), pd.concat(tables or [as_table([])], ignore_index=True), origin, check
+    )
+    print(f"{check}\nOpen {report}; the figures are in {out / 'figures'}", file=sys.stderr)
+    return equal
+
+
+def _checked_sweeps(chosen: Mapping[str, Path], given: Mapping[str, Any]) -> dict[str, Sweep]:
+    """Every mistake in a parameter is found here, before the first notebook runs."""
+    accepted = {name: parameters_of(source) for name, source in chosen.items()}
+    anywhere = dict.fromkeys(["profile", *(key for keys in accepted.values() for key in keys)])
+    for key in given:
+        if key not in anywhere and key not in _OPTIONS:
+            raise unknown("parameter", key, anywhere)
+    check_options(**{key: given[key] for key in _OPTIONS if key in given})
+    configure("table1", given["profile"])  # the profile is checked even if nothing uses it
+    sweeps: dict[str, Sweep] = {}
+    for name in (name for name in chosen if name in ITEM_SWEEPS):
+        settings = {key: given[key] for key in accepted[name] if key in given and key not in _OPTIONS}
+        sweeps |= configure_all(name, **settings | ({"profile": "paper"} if given.get("redraw") else {}))
+    for sweep in sweeps.values() if given.get("redraw") else ():
+        committed_runs(sweep)
+    return sweeps

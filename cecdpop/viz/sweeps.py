@@ -1,4 +1,6 @@
-"""The figure of a sweep: runtime above, bytes below, as stated on the left and scaled on the right."""
+"""The figures of a sweep, as stated on the left and scaled on the right."""
+
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -6,68 +8,106 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cecdpop.algorithms import BNB
-from cecdpop.experiments.sweeps import Panel, Sweep
+from cecdpop.experiments.definitions import LABELS, STATED, Panel, Sweep, title
 from cecdpop.viz.style import STYLES, paper_style
+
+CAVEATS = {BNB: " (our extension; CPU time)", "h-dpop": " (its agents see others' constraints)"}
+RUNTIME = "Simulated runtime (s, log scale)"
 
 
 def draw_sweep(summary: pd.DataFrame, sweep: Sweep) -> Figure:
-    """Draw the table that `summarise` gives. A strip between the rows counts the runs over budget."""
+    """Runtime and bytes, from the table that `summarise` gives. A strip counts the runs over budget."""
     with paper_style():
-        figure = Figure(figsize=(8.4, 7.2), layout="constrained")
-        heights = [3, 0.26 * len(sweep.algorithms), 2.2]
+        figure = Figure(figsize=(8.4, 7.4), layout="constrained")
+        heights = [3, 0.26 * len(sweep.solvers), 2.2]
         grid = figure.subplots(3, len(sweep.panels), sharex="col", height_ratios=heights, squeeze=False)
         for panel, (times, strip, sizes) in zip(sweep.panels, grid.T, strict=True):
             rows = summary[summary.panel == panel.name]
-            for name, points in rows.groupby("algorithm", sort=False):
-                _curve(times, points, str(name), "seconds")
-                if name != BNB:
-                    _curve(sizes, points, str(name), "bytes")
-            _over_budget(strip, rows, sweep)
-            times.set(title=_title(panel), ylabel="Simulated runtime (s, log scale)")
+            shown = sweep.solvers if panel.name == STATED else sweep.algorithms
+            curves(times, rows, shown, "seconds")
+            curves(sizes, rows, _with_messages(shown), "bytes")
+            _over_budget(strip, rows, shown, sweep.instances)
+            times.set(title=_panel_title(panel), ylabel=RUNTIME)
             sizes.set(ylabel="Bytes sent (log scale)", xlabel=sweep.axis_label, xticks=panel.values)
-        handles = [
-            Line2D([], [], color=style.colour, marker=style.marker, ls=style.line, label=style.label)
-            for style in map(STYLES.__getitem__, sweep.algorithms)
-        ]
-        hollow = "Over budget: the bytes its tables would need"
-        handles.append(Line2D([], [], color="0.3", marker="s", mfc="white", ls="", label=hollow))
-        figure.legend(
-            handles=handles, loc="outside lower center", ncols=5 if len(handles) < 6 else 3, frameon=False
-        )
-        reduced = "" if sweep.profile == "paper" else f" ({sweep.profile} profile: a reduced run)"
-        latency = f", latency {sweep.latency:g} s" if sweep.latency else ""
-        figure.suptitle(
-            f"Fig. {sweep.item.removeprefix('fig')}. {sweep.axis_label} against runtime{reduced}\n"
-            f"Mean and standard error of {sweep.instances} instances a point{latency}; "
-            "no mean runtime where any run is over budget",
-            fontsize=10,
-        )
+        hollow = Line2D([], [], color="0.3", marker="s", mfc="white", ls="")
+        hollow.set_label("Over budget: the bytes its tables would need")
+        is_known = (summary.over_budget > 0) & summary["bytes"].notna()
+        legend(figure, sweep.solvers, [hollow] * bool(is_known.any()))
+        caption(figure, sweep, f"{title(sweep.item)}. {sweep.axis_label} against runtime, {sweep.problems}")
     return figure
 
 
-def _title(panel: Panel) -> str:
-    return f"{panel.name.capitalize()}: " + ", ".join(
-        f"{name} = {value}" for name, value in panel.fixed.items()
-    )
+def draw_counts(summary: pd.DataFrame, sweep: Sweep) -> Figure:
+    """The other counts that are the same on every machine."""
+    shown = _with_messages(sweep.algorithms)
+    with paper_style():
+        figure = Figure(figsize=(8.4, 5.2), layout="constrained")
+        grid = figure.subplots(2, len(sweep.panels), sharex="col", squeeze=False)
+        for panel, (tables, messages) in zip(sweep.panels, grid.T, strict=True):
+            rows = summary[summary.panel == panel.name]
+            curves(tables, rows, shown, "largest_table_rows")
+            curves(messages, rows, shown, "messages", is_log=False)
+            tables.set(title=_panel_title(panel), ylabel="Largest UTIL table (rows, log scale)")
+            messages.set(ylabel="Messages", xlabel=sweep.axis_label, xticks=panel.values)
+            if (margin := (panel.values[-1] - panel.values[0]) / 20) > 0:
+                messages.set_xlim(panel.values[0] - margin, panel.values[-1] + margin)
+        legend(figure, shown)
+        caption(figure, sweep, f"The counts behind {title(sweep.item)}, {sweep.problems}")
+    return figure
 
 
-def _curve(ax: Axes, points: pd.DataFrame, algorithm: str, column: str) -> None:
-    _, colour, marker, line = STYLES[algorithm]
-    mean, error = points[column], points[f"{column}_se"].fillna(0)
-    ax.errorbar(points.x, mean, error, color=colour, marker=marker, ls=line, capsize=2, ms=4.5)
-    over = points[points.over_budget > 0]
-    ax.plot(over.x, over[column], color=colour, marker=marker, mfc="white", ls="", ms=4.5, zorder=3)
-    if (mean > 0).any():
+def curves(ax: Axes, rows: pd.DataFrame, algorithms: Iterable[str], column: str, is_log: bool = True) -> None:
+    """Mean and standard error. A mean that includes runs over budget is hollow."""
+    rows = rows[rows.algorithm.isin(list(algorithms))]
+    for name, points in rows.groupby("algorithm", sort=False):
+        colour, marker, line = STYLES[str(name)]
+        error, over = points[f"{column}_se"].fillna(0), points[points.over_budget > 0]
+        ax.errorbar(points.x, points[column], error, color=colour, marker=marker, ls=line, capsize=2, ms=4.5)
+        ax.plot(over.x, over[column], color=colour, marker=marker, mfc="white", ls="", ms=4.5, zorder=3)
+    if rows[column].isna().all():
+        words = "No mean: at every point, each\nalgorithm has runs over budget" if len(rows) else "No agents"
+        ax.text(0.5, 0.5, words, transform=ax.transAxes, ha="center", va="center", color="0.35")
+        ax.set_yticks([])
+        ax.grid(False)
+    elif is_log and (rows[column] > 0).any():
         ax.set_yscale("log")
 
 
-def _over_budget(ax: Axes, rows: pd.DataFrame, sweep: Sweep) -> None:
-    for row in rows.itertuples():
-        y = sweep.algorithms.index(row.algorithm)
+def legend(figure: Figure, algorithms: Iterable[str], more: Sequence[Line2D] = ()) -> None:
+    handles = [
+        Line2D([], [], color=colour, marker=marker, ls=line, label=LABELS[name] + CAVEATS.get(name, ""))
+        for name in algorithms
+        for colour, marker, line in [STYLES[name]]
+    ]
+    if handles:
+        columns = 3 if len(handles) + len(more) > 4 else 4
+        figure.legend(handles=[*handles, *more], loc="outside lower center", ncols=columns, frameon=False)
+
+
+def caption(figure: Figure, sweep: Sweep, heading: str, statistic: str = "Mean and standard error") -> None:
+    reduced = "" if sweep.profile == "paper" else f" ({sweep.profile} profile: a reduced run)"
+    latency = f", latency {sweep.latency:g} s" if sweep.latency else ""
+    instances = f"{sweep.instances} instance{'s' * (sweep.instances > 1)} a point"
+    unfinished = "" if sweep.counts_pairs else "; none is taken over the finished runs alone"
+    figure.suptitle(f"{heading}{reduced}\n{statistic} of {instances}{latency}{unfinished}", fontsize=10)
+
+
+def _with_messages(algorithms: Iterable[str]) -> list[str]:
+    return [name for name in algorithms if name != BNB]
+
+
+def _panel_title(panel: Panel) -> str:
+    settings = ", ".join(f"{name} {value}" for name, value in panel.fixed.items() if name != "hard_share_of")
+    return f"{panel.name.capitalize()}: {settings}"
+
+
+def _over_budget(ax: Axes, rows: pd.DataFrame, algorithms: Sequence[str], instances: int) -> None:
+    for row in rows[rows.algorithm.isin(algorithms)].itertuples():
         ink = {"color": "black", "weight": "bold"} if row.over_budget else {"color": "0.55"}
-        ax.text(row.x, y, str(row.over_budget), ink, ha="center", va="center", fontsize=8)
-    labels = [STYLES[name].label.split()[0] for name in sweep.algorithms]
-    ax.set_yticks(range(len(labels)), labels, fontsize=7.5)
-    ax.set_ylim(len(labels) - 0.4, -0.6)
-    ax.set_title(f"Runs over budget, of {sweep.instances}", fontsize=8.5, pad=3)
+        words = f"{row.over_budget}{'+' * bool(row.not_run)}"
+        ax.text(row.x, algorithms.index(row.algorithm), words, ink, ha="center", va="center", fontsize=8)
+    ax.set_yticks(range(len(algorithms)), [LABELS[name] for name in algorithms], fontsize=7.5)
+    ax.set_ylim(len(algorithms) - 0.4, -0.6)
+    skipped = " (+: the rest were not run)" * bool(rows.not_run.any())
+    ax.set_title(f"Runs over budget, of {instances}{skipped}", fontsize=8.5, pad=3)
     ax.grid(False)

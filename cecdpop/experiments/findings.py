@@ -1,0 +1,95 @@
+"""What the committed results show, in the words and tables that the README and the docs quote."""
+
+import pandas as pd
+
+from cecdpop.experiments import ablation, tabulate
+from cecdpop.experiments.definitions import FIGURES, STATED, SWEEPS, title
+from cecdpop.experiments.notebooks import items
+from cecdpop.experiments.pairs import mean_pairs
+from cecdpop.experiments.results import committed
+from cecdpop.experiments.summary import check_planted
+from cecdpop.experiments.verdicts import RULE, Verdict, all_verdicts, runtime_verdicts
+from cecdpop.quantities import byte_size
+
+PAPERS_MEMORY = 16e9
+SUBJECTS = {
+    "fig01_04": "A DCOP and its pseudo-trees",
+    "fig05_09": "The worked example, with a widget",
+    "table1": "Pairs removed by CeC",
+    "table2": "All runtime claims",
+    "ablation": "What each step gains",
+}
+PICTURES = {"fig01_04": "fig04", "fig05_09": "fig09", "ablation": "ablation_steps"}
+
+
+def main_finding() -> str:
+    verdicts = runtime_verdicts(committed(FIGURES))
+    gains = ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)
+    factor = gains.dropna().groupby(["step", "panel"]).seconds.first().map(tabulate.factor)
+    return (
+        f"**Finding.** Of the paper's {len(verdicts)} runtime claims, {(verdicts.as_stated == Verdict.CANNOT_BE_RUN).sum()} "
+        "cannot be run as stated: at its sizes, exact UTIL tables exceed our budget of 1 GB. On problems scaled down "
+        f"until every algorithm finishes, the verdicts are {_tally(verdicts)}. At the largest sizes that DPOP finishes, "
+        f"CeC-DPOP is {factor['all four', 'random']} times as fast as DPOP on random problems and "
+        f"{factor['all four', 'RLFA']} times on frequency assignment; cross-edge consistency itself accounts for "
+        f"factors of {factor['then CeC', 'random']} and {factor['then CeC', 'RLFA']}."
+    )
+
+
+def findings() -> dict[str, str | pd.DataFrame]:
+    """By the name of their place in the pages."""
+    figures, verdicts = committed(FIGURES), all_verdicts(committed(SWEEPS))
+    is_runtime = verdicts.baseline.notna()
+    dense = figures[(figures.panel == STATED) & figures.algorithm.isin(["dpop", "bfs-dpop"])]
+    too_large = dense[dense.needed_bytes > PAPERS_MEMORY]
+    by_cpu = runtime_verdicts(figures, "cpu_seconds")
+    latencies = ablation.speed_ups(committed(["ablation_latency"]), ablation.TREES)
+    literal = ablation.feasibility(committed(["ablation_literal"]))
+    return {
+        "finding": f"\n\n{main_finding()}\n\n",
+        "map": _map(verdicts),
+        "rule": f"\n\n{RULE}\n\n",
+        "agreement": check_planted(figures),
+        "runtime verdicts": tabulate.verdict_table(verdicts[is_runtime]),
+        "pair verdicts": tabulate.verdict_table(verdicts[~is_runtime]),
+        "completion": tabulate.completion_table(figures),
+        "measures": tabulate.measure_table(figures),
+        "pairs": tabulate.pair_table(mean_pairs(committed(["table1"]))),
+        "steps": tabulate.step_table(ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)),
+        "latency": tabulate.latency_table(ablation.winning_latency(latencies)),
+        "feasibility": tabulate.feasibility_table(literal),
+        "beyond 16 GB": f"{len(too_large):,} of their {len(dense):,} stated runs, in {too_large['item'].nunique()} figures",
+        "largest need": byte_size(int(dense.needed_bytes.max())),
+        "by CPU time": _tally(by_cpu),
+        "scaled sizes": _scaled_sizes(),
+    }
+
+
+def _tally(verdicts: pd.DataFrame) -> str:
+    counts = verdicts.verdict.value_counts()
+    return ", ".join(f"{counts[verdict]} *{verdict}*" for verdict in Verdict if verdict in counts)
+
+
+def _scaled_sizes() -> str:
+    sizes = {
+        item: sweep.panels[1].settings(sweep.panels[1].values[-1])["n"] for item, sweep in FIGURES.items()
+    }
+    return ", ".join(f"{n} for {title(item)}" for item, n in sizes.items())
+
+
+def _map(verdicts: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for item, notebook in items().items():
+        own = verdicts[verdicts.baseline.notna() if item == "table2" else verdicts["item"] == item]
+        words = "; ".join(
+            f"{v.claim.removeprefix('runtime against ')}: *{v.verdict}*" for v in own.itertuples()
+        )
+        if item.startswith("table"):
+            words = _tally(own)
+        subject = SUBJECTS.get(item) or f"{SWEEPS[item].axis_label}, {SWEEPS[item].problems}"
+        picture = PICTURES.get(item, item)
+        links = f"[{subject}](notebooks/{notebook.name})", f"[{picture}](figures/{picture}.png)"
+        rows.append(
+            (title(item), *links, "Scaled. " * bool((own.rests_on != STATED).any()) + (words or "no claim"))
+        )
+    return pd.DataFrame(rows, columns=["Item", "Notebook", "Figure", "Verdicts"])

@@ -1,0 +1,52 @@
+"""Finished runs, kept as they arrive, so that a killed sweep resumes with nothing lost or doubled."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from cecdpop.errors import InputError
+from cecdpop.experiments.measure import Row, Task
+from cecdpop.experiments.provenance import environment
+
+LOCK_SECONDS = 60  # two notebooks may share a journal
+
+
+class Journal:
+    """A run is found again only under the same settings, solver, package versions and processor."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self.database = database
+        database.execute("CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, item TEXT, row TEXT)")
+
+    def get(self, task: Task, algorithm: str) -> Row | None:
+        found = self.database.execute(
+            "SELECT row FROM runs WHERE key = ?", [_key(task, algorithm)]
+        ).fetchone()
+        return json.loads(found[0]) if found else None
+
+    def add(self, task: Task, rows: Sequence[Row]) -> None:
+        entries = [(_key(task, row["algorithm"]), task.item, json.dumps(row)) for row in rows]
+        with self.database:
+            self.database.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", entries)
+
+    def count(self, item: str) -> int:
+        return self.database.execute("SELECT count(*) FROM runs WHERE item = ?", [item]).fetchone()[0]
+
+
+def _key(task: Task, algorithm: str) -> str:
+    """The instance's seed stands for the generator's settings, of which it is a digest."""
+    return json.dumps([task.place(algorithm), environment()])
+
+
+@contextmanager
+def open_journal(path: Path | None) -> Iterator[Journal]:
+    """Without a path, the journal is in memory."""
+    if path:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(sqlite3.connect(path or ":memory:", timeout=LOCK_SECONDS)) as database:
+            yield Journal(database)
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path}: cannot use this journal ({error}); move it away to start afresh") from None

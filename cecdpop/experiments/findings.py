@@ -26,13 +26,14 @@ def main_finding() -> str:
     verdicts = runtime_verdicts(committed(FIGURES))
     gains = ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)
     factor = gains.dropna().groupby(["step", "panel"]).seconds.first().map(tabulate.factor)
+    runnable = (verdicts.as_stated != Verdict.CANNOT_BE_RUN).sum() or "None"
     return (
-        f"**Finding.** Of the paper's {len(verdicts)} runtime claims, {(verdicts.as_stated == Verdict.CANNOT_BE_RUN).sum()} "
-        "cannot be run as stated: at its sizes, exact UTIL tables exceed our budget of 1 GB. On problems scaled down "
-        f"until every algorithm finishes, the verdicts are {_tally(verdicts)}. At the largest sizes that DPOP finishes, "
-        f"CeC-DPOP is {factor['all four', 'random']} times as fast as DPOP on random problems and "
-        f"{factor['all four', 'RLFA']} times on frequency assignment; cross-edge consistency itself accounts for "
-        f"factors of {factor['then CeC', 'random']} and {factor['then CeC', 'RLFA']}."
+        f"**Finding.** {runnable} of the paper's {len(verdicts)} runtime claims can be run as stated: at its "
+        "sizes, exact UTIL tables exceed our budget of 1 GB. On problems scaled down until every algorithm "
+        f"finishes, the verdicts are {_tally(verdicts)}. At the largest sizes that DPOP always finishes, "
+        f"CeC-DPOP is {factor['all four', 'random']} times as fast on random problems and "
+        f"{factor['all four', 'RLFA']} times on frequency assignment (RLFA), of which cross-edge consistency "
+        f"itself gives factors of {factor['then CeC', 'random']} and {factor['then CeC', 'RLFA']}."
     )
 
 
@@ -58,7 +59,7 @@ def findings() -> dict[str, str | pd.DataFrame]:
         "steps": tabulate.step_table(ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)),
         "latency": tabulate.latency_table(ablation.winning_latency(latencies)),
         "feasibility": tabulate.feasibility_table(literal),
-        "beyond 16 GB": f"{len(too_large):,} of their {len(dense):,} stated runs, in {too_large['item'].nunique()} figures",
+        "beyond 16 GB": f"{len(too_large):,} of their {len(dense):,} stated runs",
         "largest need": byte_size(int(dense.needed_bytes.max())),
         "by CPU time": _tally(by_cpu),
         "scaled sizes": _scaled_sizes(),
@@ -67,7 +68,7 @@ def findings() -> dict[str, str | pd.DataFrame]:
 
 def _tally(verdicts: pd.DataFrame) -> str:
     counts = verdicts.verdict.value_counts()
-    return ", ".join(f"{counts[verdict]} *{verdict}*" for verdict in Verdict if verdict in counts)
+    return ", ".join(f"*{verdict}* ({counts[verdict]})" for verdict in Verdict if verdict in counts)
 
 
 def _scaled_sizes() -> str:

@@ -25,6 +25,6 @@ def mean_pairs(runs: pd.DataFrame) -> pd.DataFrame:
     """Mean and standard error for each count and domain size, after the paper's own two columns."""
     paper = pd.read_csv(DATA / "paper" / "table1.csv").set_axis(["x", "before", "after"], axis=1)
     groups = pair_counts(runs).groupby(["algorithm", "count", "x"], sort=False)[["before", "after"]]
-    ours = groups.mean(skipna=False).join(groups.sem(skipna=False), rsuffix="_se").astype(float).reset_index()
+    ours = groups.mean().join(groups.sem().add_suffix("_se")).astype(float).reset_index()
     table = pd.concat([paper.assign(algorithm="cec-dpop", count="the paper's"), ours], ignore_index=True)
     return table[ours.columns].assign(reduction=100 - 100 * table.after / table.before)

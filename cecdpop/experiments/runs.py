@@ -26,6 +26,7 @@ COLUMNS = {
     **dict.fromkeys(["budget_table_bytes", "budget_rows", "budget_nodes"], "int64"),
     **dict.fromkeys(_SINCE_VERSION_2, "Int64"),
 }
+_DECIMALS = [column for column, kind in COLUMNS.items() if kind == "float64"]
 TIMES = ["simulated_seconds", "cpu_seconds"]
 
 
@@ -49,7 +50,9 @@ def load_runs(path: str | Path) -> pd.DataFrame:
     """A table of any released format, in the current one. ``attrs["environment"]`` is its JSON file's."""
     beside = Path(path).with_suffix(".json")
     try:
-        runs = pd.read_csv(path, dtype=COLUMNS, float_precision="round_trip")
+        # Python reads the decimals, since older pandas can miss the last bit.
+        runs = pd.read_csv(path, dtype=COLUMNS | dict.fromkeys(_DECIMALS, "object"))
+        runs = runs.astype({column: float for column in _DECIMALS if column in runs})
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"{path}: not a table of runs: {error}") from None
     versions = set(runs.get("format_version", ()))

@@ -37,7 +37,7 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
         figure.legend(
             *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
         )
-        caption(figure, sweep, "What each step gains", "Ratio of paired means, with 95% interval,")
+        caption(figure, sweep, "What each step gains", "Ratio of the paired means of {}, with 95% interval")
     return figure
 
 

@@ -17,7 +17,7 @@ _REDUCTIONS = [-9900, -900, -300, -100, 0, 50, 75, 90, 97, 99, 99.9]
 def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
     """On a log scale of the runtimes' ratio, where twice as slow is as far from zero as twice as fast."""
     with paper_style():
-        figure = Figure(figsize=(8.4, 1.9 + 0.24 * len(verdicts)), layout="constrained")
+        figure = Figure(figsize=(9.6, 1.9 + 0.2 * len(verdicts)), layout="constrained")
         ax = figure.subplots()
         y, ticks, labels, notes, last = 0.0, [], [], [], None
         for v in verdicts.itertuples():
@@ -31,13 +31,22 @@ def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
                 _speed_up(v.interval_low, v.interval_high), [y, y], color=colour, lw=3, solid_capstyle="butt"
             )
             ax.plot(_speed_up(v.overall), [y], color=colour, marker=marker, mec="black", mew=0.5, ms=5.5)
-            heading = f"{title(v.item)}, {FIGURES[v.item].axis_label.lower()}:  " * (v.item != last)
+            if v.item != last:
+                experiment = FIGURES[v.item]
+                heading = f"{title(v.item)}, {experiment.problems}\n{experiment.axis_label}"
+                ax.annotate(
+                    heading, (0, y), (-190, 5), ax.get_yaxis_transform(), "offset points", va="top", size=8.5
+                )
             ticks.append(y)
-            labels.append(heading + LABELS[v.baseline] + "*" * (v.baseline == "h-dpop"))
+            labels.append(LABELS[v.baseline] + "*" * (v.baseline == "h-dpop"))
             notes.append(v.verdict + " (scaled)" * (v.rests_on == SCALED))
             last = v.item
         ax.axvline(1, color="0.2", lw=0.8)
-        ax.set(xscale="log", ylim=(y + 1, 0.5), xlabel="CeC-DPOP's reduction in runtime (left of 0%: slower)")
+        ax.set(
+            xscale="log",
+            ylim=(y + 1, 0.5),
+            xlabel="CeC-DPOP's reduction in runtime (log scale of the ratio; left of 0%: slower)",
+        )
         ax.xaxis.set(
             major_locator=FixedLocator(_speed_up(*_REDUCTIONS)),
             minor_locator=NullLocator(),
@@ -51,13 +60,19 @@ def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
             Line2D([], [], color="0.3", lw=0.8, marker="|", label="Our lowest to highest point"),
             Line2D([], [], color="0.3", lw=3, marker="o", label="Ours overall, with 95% interval"),
         ]
-        seeing = (
-            "* H-DPOP's agents see constraints between other agents"
-            if "h-dpop" in set(verdicts.baseline)
-            else None
+        footnotes = {
+            "Scaled: on fewer variables, as the stated size is over budget.": SCALED
+            in set(verdicts.rests_on),
+            "* Its agents see constraints between other agents.": "h-dpop" in set(verdicts.baseline),
+        }
+        footnote = "   ".join(words for words, applies in footnotes.items() if applies)
+        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, title=footnote)
+        caption(
+            figure,
+            sweep,
+            "Table 2. The paper's reductions in runtime beside ours",
+            "From the paired means of {}",
         )
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, title=seeing)
-        caption(figure, sweep, "Table 2. The paper's reductions in runtime beside ours", "Paired means")
     return figure
 
 
@@ -87,5 +102,5 @@ def draw_pairs(means: pd.DataFrame, claimed: tuple[float, float], sweep: Sweep) 
         )
         ax.yaxis.set_major_formatter(PercentFormatter(decimals=0))
         figure.legend(loc="outside right center", frameon=False)
-        caption(figure, sweep, "Table 1. Assignable pairs removed after AC", "From the means")
+        caption(figure, sweep, "Table 1. Assignable pairs removed after AC", "From the means of {}")
     return figure

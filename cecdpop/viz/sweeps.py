@@ -12,6 +12,7 @@ from cecdpop.experiments.definitions import LABELS, STATED, Panel, Sweep, title
 from cecdpop.viz.style import STYLES, paper_style
 
 CAVEATS = {BNB: " (our extension; CPU time)", "h-dpop": " (its agents see others' constraints)"}
+MEANS = "Mean and standard error of {}, where none of them is over budget"
 RUNTIME = "Simulated runtime (s, log scale)"
 
 
@@ -21,6 +22,8 @@ def draw_sweep(summary: pd.DataFrame, sweep: Sweep) -> Figure:
         figure = Figure(figsize=(8.4, 7.4), layout="constrained")
         heights = [3, 0.26 * len(sweep.solvers), 2.2]
         grid = figure.subplots(3, len(sweep.panels), sharex="col", height_ratios=heights, squeeze=False)
+        for ax in grid[0, 1:]:
+            ax.sharey(grid[0, 0])
         for panel, (times, strip, sizes) in zip(sweep.panels, grid.T, strict=True):
             rows = summary[summary.panel == panel.name]
             shown = sweep.solvers if panel.name == STATED else sweep.algorithms
@@ -33,7 +36,10 @@ def draw_sweep(summary: pd.DataFrame, sweep: Sweep) -> Figure:
         hollow.set_label("Over budget: the bytes its tables would need")
         is_known = (summary.over_budget > 0) & summary["bytes"].notna()
         legend(figure, sweep.solvers, [hollow] * bool(is_known.any()))
-        caption(figure, sweep, f"{title(sweep.item)}. {sweep.axis_label} against runtime, {sweep.problems}")
+        heading = f"{title(sweep.item)}. {sweep.axis_label} against runtime, {sweep.problems}"
+        caption(
+            figure, sweep, heading, "Mean and standard error of {}; no mean runtime if any is over budget"
+        )
     return figure
 
 
@@ -42,15 +48,17 @@ def draw_counts(summary: pd.DataFrame, sweep: Sweep) -> Figure:
     shown = _with_messages(sweep.algorithms)
     with paper_style():
         figure = Figure(figsize=(8.4, 5.2), layout="constrained")
-        grid = figure.subplots(2, len(sweep.panels), sharex="col", squeeze=False)
+        grid = figure.subplots(2, len(sweep.panels), sharex="col", sharey="row", squeeze=False)
         for panel, (tables, messages) in zip(sweep.panels, grid.T, strict=True):
             rows = summary[summary.panel == panel.name]
             curves(tables, rows, shown, "largest_table_rows")
             curves(messages, rows, shown, "messages", is_log=False)
-            tables.set(title=_panel_title(panel), ylabel="Largest UTIL table (rows, log scale)")
-            messages.set(ylabel="Messages", xlabel=sweep.axis_label, xticks=panel.values)
+            tables.set(title=_panel_title(panel))
+            messages.set(xlabel=sweep.axis_label, xticks=panel.values)
             if (margin := (panel.values[-1] - panel.values[0]) / 20) > 0:
                 messages.set_xlim(panel.values[0] - margin, panel.values[-1] + margin)
+        grid[0, 0].set(ylabel="Largest UTIL table\n(rows, log scale)")
+        grid[1, 0].set(ylabel="Messages", ylim=(0, None))
         legend(figure, shown)
         caption(figure, sweep, f"The counts behind {title(sweep.item)}, {sweep.problems}")
     return figure
@@ -67,7 +75,6 @@ def curves(ax: Axes, rows: pd.DataFrame, algorithms: Iterable[str], column: str,
     if rows[column].isna().all():
         words = "No mean: at every point, each\nalgorithm has runs over budget" if len(rows) else "No agents"
         ax.text(0.5, 0.5, words, transform=ax.transAxes, ha="center", va="center", color="0.35")
-        ax.set_yticks([])
         ax.grid(False)
     elif is_log and (rows[column] > 0).any():
         ax.set_yscale("log")
@@ -80,16 +87,18 @@ def legend(figure: Figure, algorithms: Iterable[str], more: Sequence[Line2D] = (
         for colour, marker, line in [STYLES[name]]
     ]
     if handles:
-        columns = 3 if len(handles) + len(more) > 4 else 4
-        figure.legend(handles=[*handles, *more], loc="outside lower center", ncols=columns, frameon=False)
+        entries = [*handles, *more]
+        width = sum(len(str(entry.get_label())) for entry in entries)
+        columns = len(entries) if width < 70 else -(-len(entries) // 2)
+        figure.legend(handles=entries, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def caption(figure: Figure, sweep: Sweep, heading: str, statistic: str = "Mean and standard error") -> None:
+def caption(figure: Figure, sweep: Sweep, heading: str, statistic: str = MEANS) -> None:
+    """`statistic` has {} in place of the number of instances."""
     reduced = "" if sweep.profile == "paper" else f" ({sweep.profile} profile: a reduced run)"
     latency = f", latency {sweep.latency:g} s" if sweep.latency else ""
-    instances = f"{sweep.instances} instance{'s' * (sweep.instances > 1)} a point"
-    unfinished = "" if sweep.counts_pairs else "; none is taken over the finished runs alone"
-    figure.suptitle(f"{heading}{reduced}\n{statistic} of {instances}{latency}{unfinished}", fontsize=10)
+    instances = f"{sweep.instances} instance{'s' * (sweep.instances > 1)} a point{latency}"
+    figure.suptitle(f"{heading}{reduced}\n{statistic.format(instances)}", fontsize=10)
 
 
 def _with_messages(algorithms: Iterable[str]) -> list[str]:
@@ -97,7 +106,9 @@ def _with_messages(algorithms: Iterable[str]) -> list[str]:
 
 
 def _panel_title(panel: Panel) -> str:
-    settings = ", ".join(f"{name} {value}" for name, value in panel.fixed.items() if name != "hard_share_of")
+    settings = ", ".join(
+        f"{name} = {value}" for name, value in panel.fixed.items() if name != "hard_share_of"
+    )
     return f"{panel.name.capitalize()}: {settings}"
 
 

@@ -56,7 +56,8 @@ def test_a_killed_sweep_resumes_with_nothing_lost_or_doubled(workers, undisturbe
     journal = tmp_path / "journal.sqlite"
     script = (
         "import pathlib, sys; from cecdpop.experiments import runner, sweeps; "
-        f"runner.run_sweep(sweeps.configure('fig13', **{LONG}), journal=pathlib.Path(sys.argv[1]), workers={workers})"
+        f"sweep = sweeps.configure('fig13', **{LONG}); "
+        f"runner.run_sweep(sweep, journal=pathlib.Path(sys.argv[1]), workers={workers})"
     )
     with subprocess.Popen([sys.executable, "-c", script, journal]) as process:
         wait_until(lambda: rows_in(journal) >= 20)

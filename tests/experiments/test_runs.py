@@ -19,7 +19,7 @@ def test_runs_survive_their_file(item, tmp_path):
 
 
 def test_format_1_opens_whole():
-    runs, raw = load_runs(VERSION_1), pd.read_csv(VERSION_1, dtype=COLUMNS, float_precision="round_trip")
+    runs, raw = load_runs(VERSION_1), pd.read_csv(VERSION_1, dtype=COLUMNS)
     pd.testing.assert_frame_equal(runs[raw.columns], raw.assign(format_version=2))
     assert list(runs) == list(COLUMNS)
     assert runs.drop(columns=raw.columns).isna().all(axis=None)

@@ -19,7 +19,7 @@ CLAIM = pd.read_csv(DATA / "paper" / "table2.csv").query("item == 'fig10' and ba
 
 
 def made_up(**panels):
-    """Fig. 10 runs in which CeC-DPOP takes the given shares of BrC-DPOP's time; None is one run over budget."""
+    """Fig. 10 runs in which CeC-DPOP takes these shares of BrC-DPOP's time; None is one run over budget."""
     rng, rows = np.random.RandomState(0), []
     fixed = {"item": "fig10", "seed": 0, "budget_table_bytes": 1, "budget_rows": 1, "budget_nodes": 1}
     for panel, shares in panels.items():

@@ -103,8 +103,8 @@ def _generate(arguments: argparse.Namespace) -> int:
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    from cecdpop.experiments.notebooks import NotebookError
-    from cecdpop.experiments.reproduce import reproduce
+    from cecdpop.reporting.notebooks import NotebookError
+    from cecdpop.reporting.reproduce import reproduce
 
     options = {name: getattr(arguments, name) for name in ("redraw", "workers", "scheduler")}
     parameters = {name: _parameter(name, text) for name, text in arguments.parameters}
@@ -142,7 +142,7 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _notebooks(arguments: argparse.Namespace) -> int:
-    from cecdpop.experiments.notebooks import copy_notebooks
+    from cecdpop.reporting.notebooks import copy_notebooks
 
     _tell(
         f"copied {copy_notebooks(arguments.folder)} notebooks to {arguments.folder}; open 00_start_here.ipynb"

@@ -9,8 +9,8 @@ import pytest
 
 from cecdpop.cli import main
 from cecdpop.experiments.definitions import FIGURES, SWEEPS
-from cecdpop.experiments.notebooks import items, parameters_of
 from cecdpop.paths import DATA, NOTEBOOKS
+from cecdpop.reporting.notebooks import items, parameters_of
 
 ROOT = DATA.parent
 OTHERS = {

@@ -1,1 +1,1 @@
-"""From a figure's settings to a table of runs, and from that table to the numbers plotted."""
+"""From an experiment's settings to a table of runs, and from that table to means and verdicts."""

@@ -4,7 +4,7 @@ import pandas as pd
 
 from cecdpop.algorithms import CROSS_EDGE, SPARSE
 from cecdpop.experiments.definitions import without
-from cecdpop.experiments.statistics import by_instance, paired_reduction
+from cecdpop.experiments.statistics import by_instance, paired_reduction, speed_up
 from cecdpop.experiments.summary import finished
 from cecdpop.result import Status
 
@@ -38,7 +38,7 @@ def speed_ups(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]]) -> pd.DataF
                 )
                 reductions = (found.overall, found.low, found.high) if found else (float("nan"),) * 3
                 names = column, f"{column}_low", f"{column}_high"
-                row |= {name: 100 / (100 - value) for name, value in zip(names, reductions, strict=True)}
+                row |= {name: speed_up(value) for name, value in zip(names, reductions, strict=True)}
             rows.append(row)
     return pd.DataFrame(rows)
 

@@ -16,7 +16,7 @@ import pandas as pd
 
 from cecdpop.algorithms import BNB, CROSS_EDGE
 from cecdpop.costs import Costs
-from cecdpop.experiments.definitions import FIGURES, LABELS, title
+from cecdpop.experiments.definitions import FIGURES
 from cecdpop.experiments.runner import progress
 from cecdpop.formats import save
 from cecdpop.generators import random_dcop, worked_example
@@ -152,22 +152,3 @@ def _process(path: Any, algorithm: Any, environment: Any) -> dict[str, Any]:
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
     seconds, (answer, peak) = perf_counter() - start, done.stdout.splitlines()
     return {"status": json.loads(answer)["status"], "wall s": seconds, "peak MB": float(peak) * 1024 / 1e6}
-
-
-def saved_tables(folder: Path) -> dict[str, str | pd.DataFrame]:
-    """The notebook's saved measurements, rounded for docs/performance.md."""
-    searches = pd.read_csv(folder / "benchmark.csv")
-    dense, sparse, messages, processes = (
-        pd.read_csv(folder / f"benchmark_{name}.csv") for name in ("dense", "sparse", "messages", "processes")
-    )
-    seconds = searches.pivot_table("seconds", "item", "solver", aggfunc="sum").rename(title)
-    seconds.loc["Total"] = seconds.sum()
-    with_cec, without_cec = searches.groupby("solver").nodes.sum()[list(SOLVERS)]
-    return {
-        "searches": seconds.map("{:.3f}".format).rename_axis("Points of").reset_index(),
-        "nodes": f"{with_cec:,.0f} search nodes, against {without_cec:,.0f} without",
-        "dense": dense.round(3).round({"ratio": 1}),
-        "sparse": sparse.round(3).round({"million rows a second": 1, "bytes a row": 1}).replace(LABELS),
-        "message": f"{messages.microseconds.item():.1f} µs",
-        "processes": processes.drop(columns="status").round(2).astype({"peak MB": int}),
-    }

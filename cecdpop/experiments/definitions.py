@@ -28,7 +28,7 @@ class Profile(NamedTuple):
     points: int | None = None  # of each panel, from its start
 
 
-PROFILES = {"smoke": Profile(2, 1, points=2), "quick": Profile(5, 1), "paper": Profile(30, 3)}
+PROFILES = {"smoke": Profile(2, 1, points=2), "quick": Profile(3, 1), "paper": Profile(30, 3)}
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,9 @@ class Panel:
     def settings(self, x: float) -> dict[str, Any]:
         if self.varies == "latency":
             return dict(self.fixed)
-        is_size = self.varies in ("n", "d") and isinstance(x, float) and x.is_integer()
-        return {**self.fixed, self.varies: int(x) if is_size else x}
+        # 10 and 10.0 must be one point, since a table of runs cannot tell them apart.
+        is_size = self.varies in ("n", "d") and float(x).is_integer()
+        return {**self.fixed, self.varies: int(x) if is_size else float(x)}
 
     def problem(self, x: float, seed: int) -> Problem:
         return self.generator(**self.settings(x), seed=seed)
@@ -73,6 +74,9 @@ class Sweep:
     def problems(self) -> str:
         names: dict[object, str] = {random_dcop: "random DCOPs", rlfa: "RLFA"}
         return names.get(generator := self.panels[0].generator, generator.__name__)
+
+    def latency_at(self, panel: Panel, x: float) -> float:
+        return float(x) if panel.varies == "latency" else self.latency
 
     def instance_seed(self, panel: Panel, x: float, index: int) -> int:
         """It depends on nothing but the settings, the sweep's seed and the index."""

@@ -4,6 +4,7 @@ import pandas as pd
 
 from cecdpop.paths import DATA
 
+PRINTED = "the paper's"
 APPARENT, DOMAINS, PATH = "1: all pairs", "2: cross edges", "3: the path alone"
 
 
@@ -26,5 +27,5 @@ def mean_pairs(runs: pd.DataFrame) -> pd.DataFrame:
     paper = pd.read_csv(DATA / "paper" / "table1.csv").set_axis(["x", "before", "after"], axis=1)
     groups = pair_counts(runs).groupby(["algorithm", "count", "x"], sort=False)[["before", "after"]]
     ours = groups.mean().join(groups.sem().add_suffix("_se")).astype(float).reset_index()
-    table = pd.concat([paper.assign(algorithm="cec-dpop", count="the paper's"), ours], ignore_index=True)
+    table = pd.concat([paper.assign(algorithm="cec-dpop", count=PRINTED), ours], ignore_index=True)
     return table[ours.columns].assign(reduction=100 - 100 * table.after / table.before)

@@ -61,11 +61,18 @@ def committed_runs(sweep: Sweep) -> pd.DataFrame:
     """The committed rows that the sweep asks for. It is an error if any is not there."""
     wanted = pd.DataFrame(
         [
-            (sweep.item, panel.name, float(x), index, name, sweep.instance_seed(panel, x, index), latency)
+            (
+                sweep.item,
+                panel.name,
+                float(x),
+                i,
+                name,
+                sweep.instance_seed(panel, x, i),
+                sweep.latency_at(panel, x),
+            )
             for panel in sweep.panels
             for x in panel.values
-            for latency in [float(x) if panel.varies == "latency" else sweep.latency]
-            for index in range(sweep.instances)
+            for i in range(sweep.instances)
             for name in sweep.solvers
         ],
         columns=[*RUN, "seed", "latency"],

@@ -43,9 +43,9 @@ def run_sweep(
     computed = sum("is_new" in row for row in done)
     runs = as_table(rows)
     # A cluster's workers may differ from each other, and from this machine.
-    machines = {key: "; ".join(sorted({row["environment"][key] for row in done})) for key in environment()}
-    reused = len(done) - computed
-    runs.attrs = {"environment": machines, "computed": computed, "reused": reused, "unused": before - reused}
+    about = {key: "; ".join(sorted({row["environment"][key] for row in done})) for key in environment()}
+    about["seed"], reused = str(sweep.seed), len(done) - computed
+    runs.attrs = {"environment": about, "computed": computed, "reused": reused, "unused": before - reused}
     return runs
 
 
@@ -104,7 +104,7 @@ def _run_panel(
 
 
 def _task(sweep: Sweep, panel: Panel, x: float, index: int, budget: Budget) -> Task:
-    seed, latency = sweep.instance_seed(panel, x, index), x if panel.varies == "latency" else sweep.latency
+    seed, latency = sweep.instance_seed(panel, x, index), sweep.latency_at(panel, x)
     return Task(sweep.item, panel, x, index, seed, sweep.solvers, latency, budget, sweep.counts_pairs)
 
 

@@ -47,7 +47,10 @@ def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
 
 
 def load_runs(path: str | Path) -> pd.DataFrame:
-    """A table of any released format, in the current one. ``attrs["environment"]`` is its JSON file's."""
+    """A table of any released format, in the current one.
+
+    Its ``attrs`` hold the `environment` of its JSON file, and the columns that its format `lacked`.
+    """
     beside = Path(path).with_suffix(".json")
     try:
         # Python reads the decimals, since older pandas can miss the last bit.
@@ -64,7 +67,8 @@ def load_runs(path: str | Path) -> pd.DataFrame:
     if missing := [column for column in COLUMNS if column not in runs]:
         raise InputError(f"{path}: not a table of runs: it has no column {missing[0]!r}")
     try:
-        runs.attrs = {"environment": json.loads(beside.read_text()) if beside.exists() else {}}
-    except ValueError as error:
-        raise InputError(f"{beside}: not JSON: {error}") from None
+        about = dict(json.loads(beside.read_text())) if beside.exists() else {}
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{beside}: not a JSON object: {error}") from None
+    runs.attrs = {"environment": about, "lacked": _SINCE_VERSION_2 if versions == {1} else []}
     return runs

@@ -1,18 +1,26 @@
-"""Paired reductions, with bootstrap intervals."""
+"""Paired reductions, with bootstrap intervals.
+
+The intervals are studentised. Runtimes are so skewed that one instance can take half of a point's time, and
+plain percentile intervals then come out too narrow.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.random import RandomState
+from numpy.typing import NDArray
 
 RESAMPLES = 10_000
-TAILS = (2.5, 97.5)  # a 95% percentile interval
+TAILS = (0.025, 0.975)
+NO_SPREAD = 1e-12  # a standard error below this is rounding
+
+Numbers = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Reduction:
-    """In percent of the baseline; negative is an increase. With a single instance the interval is NaN."""
+    """In percent of the baseline; negative is an increase. With too few instances the interval is NaN."""
 
     overall: float  # from the geometric mean of the points' ratios, so that each point weighs the same
     low: float
@@ -34,12 +42,44 @@ def paired_reduction(ours: pd.DataFrame, theirs: pd.DataFrame) -> Reduction | No
     whole = [x for x in ours if x in theirs and (ours[x] + theirs[x]).notna().all() and theirs[x].any()]
     if not whole:
         return None
-    rng, size, resampled = RandomState(0), len(ours), []
-    for x in whole:
-        drawn = rng.randint(size, size=(RESAMPLES, size))
-        with np.errstate(invalid="ignore"):  # a resample may draw nothing but zeros
-            resampled.append(ours[x].to_numpy()[drawn].sum(1) / theirs[x].to_numpy()[drawn].sum(1))
-    ratios, logs = ours[whole].mean() / theirs[whole].mean(), np.log(resampled)
-    high, low = 100 - 100 * np.exp(np.nanpercentile(logs.mean(0), TAILS)) if size > 1 else (np.nan, np.nan)
-    worse_at = int((np.nanpercentile(logs, TAILS[0], axis=1) > 0).sum()) if size > 1 else 0
-    return Reduction(100 - 100 * np.exp(np.log(ratios).mean()), low, high, 100 - 100 * ratios, worse_at)
+    rng, size, points = RandomState(0), len(ours), []
+    with np.errstate(all="ignore"):  # with few instances, a resample may have no spread
+        for x in whole:
+            drawn = np.vstack([np.arange(size), rng.randint(size, size=(RESAMPLES, size))])
+            points.append(_log_ratio(ours[x].to_numpy()[drawn], theirs[x].to_numpy()[drawn]))
+        logs, variances = np.transpose(points, (1, 0, 2))
+        low, high = _interval(logs.mean(0), variances.mean(0) / len(whole))
+        worse_at = sum(_interval(*point)[1] < 0 for point in points)
+    by_point = pd.Series(_as_reduction(logs[:, 0]), whole)
+    return Reduction(float(_as_reduction(logs[:, 0].mean())), low, high, by_point, worse_at)
+
+
+def speed_up(reduction: float) -> float:
+    """The baseline's amount over ours.
+
+    >>> speed_up(75), speed_up(-100)
+    (4.0, 0.5)
+    """
+    return 100 / (100 - reduction) if reduction != 100 else float("inf")
+
+
+def _log_ratio(ours: Numbers, theirs: Numbers) -> tuple[Numbers, Numbers]:
+    """For each row of instances, the log of the means' ratio, and its variance by the delta method."""
+    size, our_mean, their_mean = ours.shape[1], ours.mean(1), theirs.mean(1)
+    influence = ours / our_mean[:, None] - theirs / their_mean[:, None]
+    return np.log(our_mean / their_mean), (influence**2).sum(1) / (size * (size - 1))
+
+
+def _interval(logs: Numbers, variances: Numbers) -> tuple[float, float]:
+    """The first entry of each is the sample's own, and the rest are the resamples'."""
+    errors = np.sqrt(variances)
+    if errors[0] < NO_SPREAD:
+        return (float(_as_reduction(logs[0])),) * 2
+    t = (logs[1:] - logs[0]) / np.where(errors[1:] < NO_SPREAD, 0, errors[1:])
+    tails = np.quantile(t[~np.isnan(t)], TAILS, method="nearest") if errors[0] > 0 else np.full(2, np.nan)
+    low, high = _as_reduction(logs[0] - tails * errors[0]) if np.isfinite(tails).all() else (np.nan, np.nan)
+    return float(low), float(high)
+
+
+def _as_reduction(log_ratio: Numbers) -> Numbers:
+    return 100 - 100 * np.exp(log_ratio)

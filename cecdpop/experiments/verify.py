@@ -1,6 +1,7 @@
 """Checks recomputed runs against saved ones: everything but the times must be equal."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +15,18 @@ from cecdpop.experiments.runs import COLUMNS, TIMES, as_table, load_runs
 from cecdpop.experiments.summary import RUN
 from cecdpop.result import Budget
 
-_KEY = [*RUN, "seed", "budget_table_bytes", "budget_rows", "budget_nodes"]
+_KEY = [*RUN, "budget_table_bytes", "budget_rows", "budget_nodes"]
 _EXACT = [column for column in COLUMNS if column not in (*_KEY, *TIMES, "format_version", "latency")]
 
 
 def differences(saved: pd.DataFrame, recomputed: pd.DataFrame) -> tuple[int, pd.DataFrame]:
     """How many runs the two tables share, and a row for each value that differs."""
-    ran = [runs[runs.status != NOT_RUN] for runs in (saved, recomputed)]
+    ran = [runs[runs.status.fillna("") != NOT_RUN] for runs in (saved, recomputed)]
     both = ran[0].merge(ran[1], on=_KEY, suffixes=("", "_now"))
     rows = [
         (*both.loc[i, RUN], column, old, new)
         for column in _EXACT
+        if column not in saved.attrs.get("lacked", ())
         for i, old, new in zip(both.index, both[column], both[f"{column}_now"], strict=True)
         if pd.isna(old) != pd.isna(new) or (pd.notna(old) and old != new)
     ]
@@ -54,31 +56,34 @@ def verify(items: Sequence[str], folder: Path, sample: int, seed: int) -> tuple[
     paths = [folder / f"{name}.csv" for name in names or SWEEPS]
     if not (paths := [path for path in paths if names or path.exists()]):
         raise InputError(f"{folder}: holds no table of runs, such as fig13.csv")
-    drawn = []
-    for path in paths:
-        runs = load_runs(path).assign(
-            place=lambda runs, path=path: [f"{path}, line {i + 2}" for i in runs.index]
-        )
-        ran = runs[runs.status.fillna("") != NOT_RUN]
-        drawn.append(ran.sample(min(sample, len(ran)), random_state=seed % 2**32))
-    saved, rows = pd.concat(drawn, ignore_index=True).fillna({"status": ""}), []
-    for row in progress("verify", list(saved.itertuples()), "run"):
+    checked = [_verify_table(path, sample, seed) for path in paths]
+    return sum(compared for compared, _ in checked), pd.concat([differing for _, differing in checked])
+
+
+def _verify_table(path: Path, sample: int, seed: int) -> tuple[int, pd.DataFrame]:
+    runs, rows = load_runs(path), []
+    ran = runs[runs.status.fillna("") != NOT_RUN]
+    saved = ran.sample(min(sample, len(ran)), random_state=seed % 2**32)
+    for row in progress(path.stem, list(saved.itertuples()), "run"):
         try:
-            rows += measure(_task(row))
-        except (InputError, TypeError) as error:
-            raise InputError(f"{row.place}: {error}") from None
-    recomputed = as_table(rows).drop_duplicates(_KEY)
-    # A table of format 1 did not count the values used.
-    saved["values_used"] = saved.values_used.fillna(saved[_KEY].merge(recomputed, how="left").values_used)
-    return differences(saved, recomputed)
+            rows += measure(_task(row, runs.attrs["environment"].get("seed")))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{path}, line {row.Index + 2}: {error}") from None
+    saved.attrs = runs.attrs
+    return differences(saved, as_table(rows).drop_duplicates(_KEY))
 
 
-def _task(row: Any) -> Task:
+def _task(row: Any, sweep_seed: str | None) -> Task:
+    """Where the sweep's seed is on record, the instance's is derived again, so that none can be picked."""
     if row.item not in SWEEPS:
         raise unknown("item", row.item, SWEEPS)
-    panels = {panel.name: panel for panel in SWEEPS[row.item].panels}
+    sweep = SWEEPS[row.item]
+    panels = {panel.name: panel for panel in sweep.panels}
     if row.panel not in panels:
         raise unknown("panel", row.panel, panels)
+    panel, seed = panels[row.panel], row.seed
+    if sweep_seed is not None:
+        seed = replace(sweep, seed=int(sweep_seed)).instance_seed(panel, row.x, row.instance)
     budget = Budget(table_bytes=row.budget_table_bytes, rows=row.budget_rows, nodes=row.budget_nodes)
-    run = (row.x, row.instance, row.seed, (str(row.algorithm),), row.latency, budget)
-    return Task(row.item, panels[row.panel], *run, SWEEPS[row.item].counts_pairs)
+    run = row.x, row.instance, seed, (str(row.algorithm),), row.latency, budget
+    return Task(row.item, panel, *run, sweep.counts_pairs)

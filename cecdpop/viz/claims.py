@@ -7,6 +7,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator, PercentFormatter
 
 from cecdpop.experiments.definitions import FIGURES, LABELS, SCALED, Sweep, title
+from cecdpop.experiments.pairs import PRINTED
+from cecdpop.experiments.statistics import speed_up
 from cecdpop.viz.style import STYLES, paper_style
 from cecdpop.viz.sweeps import caption
 
@@ -76,8 +78,8 @@ def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
     return figure
 
 
-def _speed_up(*reductions: float | None) -> list[float]:
-    return [float("nan") if reduction is None else 100 / (100 - reduction) for reduction in reductions]
+def _speed_up(*reductions: float) -> list[float]:
+    return [speed_up(reduction) for reduction in reductions]
 
 
 def draw_pairs(means: pd.DataFrame, claimed: tuple[float, float], sweep: Sweep) -> Figure:
@@ -90,7 +92,7 @@ def draw_pairs(means: pd.DataFrame, claimed: tuple[float, float], sweep: Sweep) 
             zip(means["count"].unique(), [("x", ":"), ("s", "--"), ("o", "-"), ("^", "-.")], strict=True)
         )
         for (algorithm, count), rows in means.groupby(["algorithm", "count"], sort=False):
-            is_ours, (marker, line) = count in list(marks)[1:], marks[count]
+            is_ours, (marker, line) = count != PRINTED, marks[count]
             label = f"{LABELS[algorithm]}, count {count}" if is_ours else "The paper's table"
             colour = STYLES[algorithm].colour if is_ours else "0.2"
             ax.plot(rows.x, rows.reduction, color=colour, marker=marker, ls=line, label=label)

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import cycle, product
 
 import networkx as nx
 import numpy as np
@@ -6,24 +6,25 @@ import pandas as pd
 import pytest
 
 from cecdpop import propagate
+from cecdpop.experiments import statistics
 from cecdpop.experiments.ablation import winning_latency
 from cecdpop.experiments.pairs import pair_counts
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.runs import as_table
-from cecdpop.experiments.statistics import paired_reduction
+from cecdpop.experiments.statistics import Reduction, paired_reduction
 from cecdpop.experiments.sweeps import configure
-from cecdpop.experiments.verdicts import example_verdict, runtime_verdicts
+from cecdpop.experiments.verdicts import Claim, example_verdict, judge, runtime_verdicts
 from cecdpop.paths import DATA
 
 CLAIM = pd.read_csv(DATA / "paper" / "table2.csv").query("item == 'fig10' and baseline == 'brc-dpop'")
 
 
-def made_up(**panels):
+def made_up(points=range(26, 41, 2), **panels):
     """Fig. 10 runs in which CeC-DPOP takes these shares of BrC-DPOP's time; None is one run over budget."""
     rng, rows = np.random.RandomState(0), []
     fixed = {"item": "fig10", "seed": 0, "budget_table_bytes": 1, "budget_rows": 1, "budget_nodes": 1}
     for panel, shares in panels.items():
-        for (x, share), i in product(enumerate(shares), range(30)):
+        for (x, share), i in product(zip(points, cycle(shares), strict=False), range(30)):
             base, place = rng.uniform(1, 2), fixed | {"panel": panel.replace("_", " "), "x": x, "instance": i}
             status = "over_budget" if share is None and i == 7 else "optimal"
             seconds = base * (share or 1) * (1.1 if i % 2 else 0.9)
@@ -58,6 +59,45 @@ def test_no_verdict_from_the_survivors_or_from_one_instance():
         == "cannot be run as stated"
     )
     assert runtime_verdicts(made_up(as_stated=[0.7]).query("instance == 0")).verdict.item() == "inconclusive"
+
+
+def test_some_of_the_stated_points_give_no_verdict_on_the_claim():
+    assert runtime_verdicts(made_up(as_stated=[0.7])).verdict.item() == "matches"
+    assert runtime_verdicts(made_up([26, 28], as_stated=[0.7])).verdict.item() == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("interval", "verdict"),
+    [
+        ((29, 31, 33), "matches"),
+        ((27, 29, 31), "inconclusive"),
+        ((1, 2, 3), "differs"),
+        ((41, 42, 43), "differs"),
+    ],
+)
+def test_a_count_of_pairs_gets_no_credit_for_its_direction(interval, verdict):
+    low, overall, high = interval
+    assert (
+        judge(Claim("table1", "", 30, 40), Reduction(overall, low, high, pd.Series([overall]), 0), [])
+        == verdict
+    )
+
+
+def test_the_interval_covers_a_skewed_truth(monkeypatch):
+    monkeypatch.setattr(statistics, "RESAMPLES", 300)
+    rng, covered = np.random.RandomState(0), 0
+    for _ in range(200):
+        theirs = pd.DataFrame(rng.lognormal(0, 1, (30, 2)))
+        found = paired_reduction(theirs * rng.exponential(0.5, (30, 2)), theirs)
+        covered += found.low <= 50 <= found.high
+    assert 180 <= covered < 200
+
+
+@pytest.mark.parametrize("ours", [[1.0], [1.0, 3.0], [1.0, 3.0, 2.5]])
+def test_too_few_instances_give_no_interval(ours):
+    found = paired_reduction(pd.DataFrame(ours), pd.DataFrame([4.0] * len(ours)))
+    assert found.overall == pytest.approx(100 - 25 * np.mean(ours))
+    assert np.isnan([found.low, found.high]).all()
 
 
 def test_the_interval_is_paired_and_agrees_with_the_delta_method():

@@ -1,3 +1,5 @@
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -24,12 +26,15 @@ def test_a_sample_of_every_committed_table_repeats(capsys):
         ("fig13", "objective", None),
         ("fig13", "status", "over_budget"),
         ("fig13", "messages", "7"),
+        ("fig13", "values_used", None),
+        ("fig13", "seed", "7"),
         ("fig13", "instance_hash", "0123"),
         ("table1", "pairs_consistent", "7"),
     ],
 )
 def test_verify_fails_on_an_altered_row(item, column, value, tmp_path, capsys):
     rows, command = small_rows(item).head(2), ["verify", item, "--results", str(tmp_path)]
+    shutil.copy(COMMITTED / f"{item}.json", tmp_path)
     rows.assign(cpu_seconds=9).to_csv(tmp_path / f"{item}.csv", index=False)
     assert main(command) == 0
     rows.loc[rows.index[0], column] = value

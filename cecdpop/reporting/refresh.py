@@ -7,12 +7,12 @@ from pathlib import Path
 import nbformat
 
 from cecdpop.experiments.definitions import SWEEPS
-from cecdpop.experiments.notebooks import run_notebook
-from cecdpop.experiments.pages import PAGES, filled
 from cecdpop.experiments.results import COMMITTED, obtain
 from cecdpop.experiments.summary import check_agreement
 from cecdpop.experiments.sweeps import configure
 from cecdpop.paths import DATA, NOTEBOOKS
+from cecdpop.reporting.notebooks import run_notebook
+from cecdpop.reporting.pages import PAGES, filled
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 BENCHMARK = NOTEBOOKS / "benchmark.ipynb"  # it times as it runs, so it cannot be redrawn

@@ -46,7 +46,7 @@ def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path
             kernel_name="python3",
             progress_bar=False,
             stdout_file=sys.stderr,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=CRITICAL"],  # or a kernel may log its own shutdown as an error
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == "KeyboardInterrupt":

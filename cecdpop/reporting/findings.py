@@ -1,15 +1,18 @@
 """What the committed results show, in the words and tables that the README and the docs quote."""
 
+from functools import cache
+
 import pandas as pd
 
-from cecdpop.experiments import ablation, tabulate
+from cecdpop.experiments import ablation
 from cecdpop.experiments.definitions import FIGURES, STATED, SWEEPS, title
-from cecdpop.experiments.notebooks import items
 from cecdpop.experiments.pairs import mean_pairs
 from cecdpop.experiments.results import committed
 from cecdpop.experiments.summary import check_planted
 from cecdpop.experiments.verdicts import RULE, Verdict, all_verdicts, runtime_verdicts
 from cecdpop.quantities import byte_size
+from cecdpop.reporting import tabulate
+from cecdpop.reporting.notebooks import items
 
 PAPERS_MEMORY = 16e9
 SUBJECTS = {
@@ -23,18 +26,22 @@ PICTURES = {"fig01_04": "fig04", "fig05_09": "fig09", "ablation": "ablation_step
 
 
 def main_finding() -> str:
-    verdicts = runtime_verdicts(committed(FIGURES))
-    gains = ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)
-    factor = gains.dropna().groupby(["step", "panel"]).seconds.first().map(tabulate.factor)
+    verdicts, gains = runtime_verdicts(committed(FIGURES)), _gains()
+    of_cec = gains[gains.step == "then CeC"].groupby("panel").seconds.max().map(tabulate.factor)
     runnable = (verdicts.as_stated != Verdict.CANNOT_BE_RUN).sum() or "None"
     return (
         f"**Finding.** {runnable} of the paper's {len(verdicts)} runtime claims can be run as stated: at its "
-        "sizes, exact UTIL tables exceed our budget of 1 GB. On problems scaled down until every algorithm "
-        f"finishes, the verdicts are {_tally(verdicts)}. At the largest sizes that DPOP always finishes, "
-        f"CeC-DPOP is {factor['all four', 'random']} times as fast on random problems and "
-        f"{factor['all four', 'RLFA']} times on frequency assignment (RLFA), of which cross-edge consistency "
-        f"itself gives factors of {factor['then CeC', 'random']} and {factor['then CeC', 'RLFA']}."
+        "sizes, exact UTIL tables exceed our budget of 1 GB (its machine had 16 GB). On problems scaled down "
+        f"until every algorithm finishes, the verdicts are {_tally(verdicts)}. Most of CeC-DPOP's gain over "
+        "DPOP comes from arc consistency and sparse tables; cross-edge consistency itself makes it up to "
+        f"{of_cec['random']} times as fast on our random problems, and {of_cec['RLFA']} times on radio link "
+        "frequency assignment (RLFA)."
     )
+
+
+@cache
+def _gains() -> pd.DataFrame:
+    return ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)
 
 
 def findings() -> dict[str, str | pd.DataFrame]:
@@ -54,9 +61,10 @@ def findings() -> dict[str, str | pd.DataFrame]:
         "runtime verdicts": tabulate.verdict_table(verdicts[is_runtime]),
         "pair verdicts": tabulate.verdict_table(verdicts[~is_runtime]),
         "completion": tabulate.completion_table(figures),
+        "points": tabulate.point_table(figures),
         "measures": tabulate.measure_table(figures),
         "pairs": tabulate.pair_table(mean_pairs(committed(["table1"]))),
-        "steps": tabulate.step_table(ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)),
+        "steps": tabulate.step_table(_gains()),
         "latency": tabulate.latency_table(ablation.winning_latency(latencies)),
         "feasibility": tabulate.feasibility_table(literal),
         "beyond 16 GB": f"{len(too_large):,} of their {len(dense):,} stated runs",
@@ -85,7 +93,7 @@ def _map(verdicts: pd.DataFrame) -> pd.DataFrame:
         words = "; ".join(
             f"{v.claim.removeprefix('runtime against ')}: *{v.verdict}*" for v in own.itertuples()
         )
-        if item.startswith("table"):
+        if item == "table2":
             words = _tally(own)
         subject = SUBJECTS.get(item) or f"{SWEEPS[item].axis_label}, {SWEEPS[item].problems}"
         picture = PICTURES.get(item, item)

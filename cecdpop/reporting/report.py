@@ -11,8 +11,8 @@ import pandas as pd
 
 from cecdpop.experiments.definitions import SWEEPS, title
 from cecdpop.experiments.results import committed
-from cecdpop.experiments.tabulate import verdict_table, verdict_words
 from cecdpop.experiments.verdicts import RULE, all_verdicts
+from cecdpop.reporting.tabulate import verdict_table, verdict_words
 
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
@@ -22,7 +22,7 @@ pre { white-space: pre-wrap; background: #f4f4f4; padding: .8em } td:first-child
 th, td { border-bottom: 1px solid #ddd; padding: .25em .6em; text-align: left; vertical-align: top }
 """
 READING = """The last column is from the committed results, with 30 instances a point. With only a few, the
-intervals are too narrow, and a verdict can change from run to run. A negative reduction in runtime means that
+intervals are unreliable, and a verdict can change from run to run. A negative reduction in runtime means that
 CeC-DPOP is slower. H-DPOP's agents see constraints between other agents; the others' do not."""
 PIXELS = 1.5  # of a saved figure to one of the page
 

@@ -1,7 +1,7 @@
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from cecdpop.experiments.refresh import WIDGET, keep_outputs
+from cecdpop.reporting.refresh import WIDGET, keep_outputs
 
 
 def test_only_lasting_outputs_are_kept(tmp_path):

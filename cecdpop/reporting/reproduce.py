@@ -9,12 +9,12 @@ import pandas as pd
 
 from cecdpop.errors import unknown
 from cecdpop.experiments.definitions import ITEM_SWEEPS, Sweep
-from cecdpop.experiments.notebooks import items, parameters_of, run_notebook
-from cecdpop.experiments.report import write_report
 from cecdpop.experiments.results import check_options, committed, committed_runs
 from cecdpop.experiments.runs import as_table, load_runs
 from cecdpop.experiments.sweeps import configure, configure_all
 from cecdpop.experiments.verify import differences, outcome
+from cecdpop.reporting.notebooks import items, parameters_of, run_notebook
+from cecdpop.reporting.report import write_report
 
 _OPTIONS = ("out", "redraw", "workers", "scheduler")  # how to run, as opposed to what
 
@@ -43,9 +43,9 @@ def reproduce(names: Sequence[str], profile: str, out: str | Path, /, **paramete
         )
     else:
         tables = [load_runs(out / "results" / f"{name}.csv") for name in sweeps]
-        compared, differing = (
-            differences(committed(sweeps), pd.concat(tables)) if tables else (0, pd.DataFrame())
-        )
+        # Another seed gives other instances, which have no committed counterpart.
+        ours = [table for table, sweep in zip(tables, sweeps.values(), strict=True) if sweep.seed == 0]
+        compared, differing = differences(committed(sweeps), pd.concat(ours or [as_table([])]))
         machine = ", ".join(
             f"{key} {value}" for table in tables[:1] for key, value in table.attrs["environment"].items()
         )

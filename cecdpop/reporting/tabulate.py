@@ -6,7 +6,8 @@ from IPython.display import Markdown
 from cecdpop.algorithms import BNB
 from cecdpop.experiments.definitions import LABELS, SCALED, STATED, Sweep, title
 from cecdpop.experiments.measure import NOT_RUN
-from cecdpop.experiments.verdicts import Verdict, runtime_verdicts
+from cecdpop.experiments.statistics import Reduction
+from cecdpop.experiments.verdicts import Verdict, reduction, runtime_claims, runtime_verdicts
 from cecdpop.quantities import percent
 from cecdpop.result import Status
 
@@ -24,6 +25,10 @@ def factor(value: float) -> str:
     return f"{value:.2f}" if value < 3 else f"{value:.1f}" if value < 10 else f"{value:,.0f}"
 
 
+def _estimate(value: float, low: float, high: float) -> str:
+    return f"{value:,.1f}%" + f" ({low:,.1f} to {high:,.1f})" * bool(low < high) if pd.notna(value) else ""
+
+
 def verdict_words(rests_on: str, verdict: str) -> str:
     return f"{Verdict.CANNOT_BE_RUN}; scaled: {verdict}" if rests_on == SCALED else verdict
 
@@ -31,15 +36,13 @@ def verdict_words(rests_on: str, verdict: str) -> str:
 def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for v in verdicts.itertuples():
-        has_spread = pd.notna(v.interval_low) and v.interval_low < v.interval_high
-        interval = f" ({v.interval_low:.1f} to {v.interval_high:.1f})" if has_spread else ""
         rows.append(
             {
                 "Item": title(v.item).replace(" ", "\N{NO-BREAK SPACE}"),
                 "Reduction in": v.claim,
                 "Paper": percent(v.paper_low, v.paper_high),
                 "Our points": percent(v.lowest_point, v.highest_point),
-                "Overall (95% interval)": f"{v.overall:.1f}%{interval}" if pd.notna(v.overall) else "",
+                "Overall (95% interval)": _estimate(v.overall, v.interval_low, v.interval_high),
                 "Points clearly worse": f"{v.points_worse:.0f} of {v.points:.0f}"
                 if pd.notna(v.points)
                 else "",
@@ -49,6 +52,28 @@ def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
         )
     table = pd.DataFrame(rows)
     return table.loc[:, (table != "").any()]
+
+
+def point_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """Table 2's overall reductions, under other choices of points."""
+
+    def words(found: Reduction | None) -> str:
+        return _estimate(found.overall, found.low, found.high) if found else "none"
+
+    rows = []
+    for claim, stated, scaled in runtime_claims(runs):
+        upper, both_finish = scaled[scaled.x > scaled.x.median()], reduction(claim, stated)
+        at = ", ".join(f"{x:g}" for x in both_finish.points.index) if both_finish else ""
+        rows.append(
+            {
+                "Item": title(claim.item),
+                "Against": LABELS[str(claim.baseline)],
+                "Paper": percent(claim.paper_low, claim.paper_high),
+                "Scaled, upper half of the points": words(reduction(claim, upper)),
+                "As stated, where both finish": words(both_finish) + f" at {at}" * bool(at),
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def measure_table(runs: pd.DataFrame) -> pd.DataFrame:

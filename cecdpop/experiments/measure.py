@@ -72,6 +72,9 @@ def _solve(problem: Problem, name: str, task: Task) -> Row:
     algorithm, steps = steps_off(name)
     _warm_up(algorithm)
     result = solve_without_advice(problem, algorithm, budget=task.budget, latency=task.latency, without=steps)
+    nodes = result.metrics.search_nodes
+    if result.status == Status.OVER_BUDGET and nodes is not None and nodes < task.budget.nodes:
+        raise KeyboardInterrupt  # cec-bnb answers Ctrl-C with its best so far, which is no measurement
     used = len(set(result.assignment.values())) if result.status == Status.OPTIMAL else None
     answer = {"status": str(result.status), "objective": result.objective, "values_used": used}
     return answer | asdict(result.metrics)

@@ -38,6 +38,7 @@ def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path
     executed, accepted = out / "notebooks" / source.name, parameters_of(source)
     executed.parent.mkdir(parents=True, exist_ok=True)
     logging.getLogger("papermill.translators").setLevel(logging.ERROR)  # it warns that Black is absent
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # on Ctrl-C it prints the kernel's traceback
     try:
         papermill.execute_notebook(
             source,

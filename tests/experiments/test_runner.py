@@ -13,6 +13,7 @@ import pytest
 from distributed import LocalCluster
 
 from cecdpop import Budget, InputError
+from cecdpop.bnb.part import Part
 from cecdpop.experiments import provenance, runner
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.runs import TIMES
@@ -107,6 +108,18 @@ def test_only_runs_of_the_same_settings_and_solver_are_reused(tmp_path, monkeypa
     for changed in "_solver_digest", "_processor":
         monkeypatch.setattr(provenance, changed, lambda: "another")
         assert reused() == 0
+
+
+def test_an_interrupted_search_is_not_kept_as_over_budget(tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    sweep = configure("fig10", "smoke", algorithms=["cec-bnb"])
+    assert "over_budget" in set(run_sweep(sweep, Budget(nodes=1)).status)
+    monkeypatch.setattr(Part, "step", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        run_sweep(sweep, journal=tmp_path / "journal.sqlite")
+    assert rows_in(tmp_path / "journal.sqlite") == 0
 
 
 def test_a_damaged_journal_is_named_and_left_alone(tmp_path):

@@ -43,7 +43,7 @@ def write_report(out: Path, items: Sequence[str], runs: pd.DataFrame, origin: st
         "<nav>" + " ".join(f"<a href='#{item}'>{title(item)}</a>" for item in items) + "</nav>",
         f"<h2>Against the committed results</h2><pre>{escape(check)}</pre>",
         f"<h2>Verdicts</h2><p>{READING}</p>",
-        table.to_html(index=False, border=0),
+        table.to_html(index=False, border=0, na_rep="none"),
         f"<details><summary>The rule</summary>{mistune.html(RULE)}</details>",
     ]
     for item in items:

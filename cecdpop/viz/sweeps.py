@@ -52,19 +52,19 @@ def draw_counts(summary: pd.DataFrame, sweep: Sweep) -> Figure:
         for panel, (tables, messages) in zip(sweep.panels, grid.T, strict=True):
             rows = summary[summary.panel == panel.name]
             curves(tables, rows, shown, "largest_table_rows")
-            curves(messages, rows, shown, "messages", is_log=False)
+            curves(messages, rows, shown, "messages")
             tables.set(title=_panel_title(panel))
             messages.set(xlabel=sweep.axis_label, xticks=panel.values)
             if (margin := (panel.values[-1] - panel.values[0]) / 20) > 0:
                 messages.set_xlim(panel.values[0] - margin, panel.values[-1] + margin)
         grid[0, 0].set(ylabel="Largest UTIL table\n(rows, log scale)")
-        grid[1, 0].set(ylabel="Messages", ylim=(0, None))
+        grid[1, 0].set(ylabel="Messages (log scale)")
         legend(figure, shown)
         caption(figure, sweep, f"The counts behind {title(sweep.item)}, {sweep.problems}")
     return figure
 
 
-def curves(ax: Axes, rows: pd.DataFrame, algorithms: Iterable[str], column: str, is_log: bool = True) -> None:
+def curves(ax: Axes, rows: pd.DataFrame, algorithms: Iterable[str], column: str) -> None:
     """Mean and standard error. A mean that includes runs over budget is hollow."""
     rows = rows[rows.algorithm.isin(list(algorithms))]
     for name, points in rows.groupby("algorithm", sort=False):
@@ -76,7 +76,7 @@ def curves(ax: Axes, rows: pd.DataFrame, algorithms: Iterable[str], column: str,
         words = "No mean: at every point, each\nalgorithm has runs over budget" if len(rows) else "No agents"
         ax.text(0.5, 0.5, words, transform=ax.transAxes, ha="center", va="center", color="0.35")
         ax.grid(False)
-    elif is_log and (rows[column] > 0).any():
+    elif (rows[column] > 0).any():
         ax.set_yscale("log")
 
 

@@ -30,4 +30,4 @@ lint: $(ENV)
 	$(BIN)/mypy
 
 lab: $(ENV)
-	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(LAB_FLAGS)
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)

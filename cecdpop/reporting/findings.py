@@ -15,6 +15,7 @@ from cecdpop.reporting import tabulate
 from cecdpop.reporting.notebooks import items
 
 PAPERS_MEMORY = 16e9
+NEAR_ZERO = 10  # percentage points: about the most that a reduction moves when it is timed again
 SUBJECTS = {
     "fig01_04": "A DCOP and its pseudo-trees",
     "fig05_09": "The worked example, with a widget",
@@ -27,13 +28,14 @@ PICTURES = {"fig01_04": "fig04", "fig05_09": "fig09", "ablation": "ablation_step
 
 def main_finding() -> str:
     verdicts, gains = runtime_verdicts(committed(FIGURES)), _gains()
-    of_cec = gains[gains.step == "then CeC"].groupby("panel").seconds.max().map(tabulate.factor)
+    by_panel = gains[gains.step == "then CeC"].groupby("panel").seconds
+    of_cec = by_panel.agg(lambda sizes: " to ".join(map(tabulate.factor, sorted({sizes.min(), sizes.max()}))))
     runnable = (verdicts.as_stated != Verdict.CANNOT_BE_RUN).sum() or "None"
     return (
         f"**Finding.** {runnable} of the paper's {len(verdicts)} runtime claims can be run as stated: at its "
         "sizes, exact UTIL tables exceed our budget of 1 GB (its machine had 16 GB). On problems scaled down "
         f"until every algorithm finishes, the verdicts are {_tally(verdicts)}. Most of CeC-DPOP's gain over "
-        "DPOP comes from arc consistency and sparse tables; cross-edge consistency itself makes it up to "
+        "DPOP comes from arc consistency and sparse tables; cross-edge consistency itself makes it "
         f"{of_cec['random']} times as fast on our random problems, and {of_cec['RLFA']} times on radio link "
         "frequency assignment (RLFA)."
     )
@@ -53,7 +55,9 @@ def findings() -> dict[str, str | pd.DataFrame]:
     by_cpu = runtime_verdicts(figures, "cpu_seconds")
     latencies = ablation.speed_ups(committed(["ablation_latency"]), ablation.TREES)
     literal = ablation.feasibility(committed(["ablation_literal"]))
+    margins = verdicts[is_runtime][["interval_low", "interval_high"]].abs().min(axis=1)
     return {
+        "borderline": f"{(margins < NEAR_ZERO).sum()} intervals end within {NEAR_ZERO} percentage points",
         "finding": f"\n\n{main_finding()}\n\n",
         "map": _map(verdicts),
         "rule": f"\n\n{RULE}\n\n",

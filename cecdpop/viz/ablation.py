@@ -18,7 +18,7 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
     """From the table that `speed_ups` gives: a column for each setting, and a row for each step."""
     settings = ratios.groupby(["panel", "x"], sort=False)
     with paper_style():
-        figure = Figure(figsize=(8.4, 4.4), layout="constrained")
+        figure = Figure(figsize=(9, 4.4), layout="constrained")
         (axes,) = figure.subplots(1, len(settings), sharex=True, sharey=True, squeeze=False)
         for ax, ((panel, n), rows) in zip(axes, settings, strict=True):
             rows = rows.reset_index()
@@ -30,10 +30,10 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
             ax.axvline(1, color="0.2", lw=0.8)
             ax.set(xscale="log", title=f"{panel}, n = {n:g}", yticks=rows.index, yticklabels=rows.step)
             ax.xaxis.set(
-                major_formatter=FuncFormatter(lambda ratio, _: f"{ratio:g}×"), minor_locator=NullLocator()
+                major_formatter=FuncFormatter(lambda ratio, _: f"{ratio:g}"), minor_locator=NullLocator()
             )
         axes[0].invert_yaxis()
-        axes[len(axes) // 2].set_xlabel("Before / after (above 1×: the step helps)")
+        axes[len(axes) // 2].set_xlabel("Before / after (log scale; above 1, the step helps)")
         figure.legend(
             *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
         )

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
 
 from cecdpop.algorithms import BNB
 from cecdpop.experiments.definitions import LABELS, STATED, Panel, Sweep, title
@@ -59,6 +60,9 @@ def draw_counts(summary: pd.DataFrame, sweep: Sweep) -> Figure:
                 messages.set_xlim(panel.values[0] - margin, panel.values[-1] + margin)
         grid[0, 0].set(ylabel="Largest UTIL table\n(rows, log scale)")
         grid[1, 0].set(ylabel="Messages (log scale)")
+        if grid[1, 0].get_yscale() == "log":  # their range is too short for powers of ten
+            ticks = LogLocator(subs=(1, 2, 5))
+            grid[1, 0].yaxis.set(major_locator=ticks, major_formatter="{x:g}", minor_locator=NullLocator())
         legend(figure, shown)
         caption(figure, sweep, f"The counts behind {title(sweep.item)}, {sweep.problems}")
     return figure

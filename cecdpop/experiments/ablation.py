@@ -48,7 +48,8 @@ def winning_latency(ratios: pd.DataFrame) -> pd.DataFrame:
     ordered = ratios.sort_values("x", ascending=False)
     ahead = (ordered.seconds_low > 1).groupby([ordered.panel, ordered.step]).cummin()
     least = ordered.x.where(ahead).sort_index().groupby([ratios.panel, ratios.step], sort=False).min()
-    return least.reset_index(name="latency")
+    can_tell = ratios.seconds_low.notna().groupby([ratios.panel, ratios.step], sort=False).all()
+    return pd.DataFrame({"latency": least, "can_tell": can_tell}).reset_index()
 
 
 def feasibility(runs: pd.DataFrame) -> pd.DataFrame:

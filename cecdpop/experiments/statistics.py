@@ -26,7 +26,7 @@ class Reduction:
     low: float
     high: float
     points: pd.Series  # by x: 100 * (1 - our mean / their mean)
-    worse_at: int  # how many points have their own interval wholly below zero
+    worse_at: int  # how many points are below zero, with their whole interval if they have one
 
 
 def by_instance(runs: pd.DataFrame, algorithm: str, column: str = "seconds") -> pd.DataFrame:
@@ -49,8 +49,9 @@ def paired_reduction(ours: pd.DataFrame, theirs: pd.DataFrame) -> Reduction | No
             points.append(_log_ratio(ours[x].to_numpy()[drawn], theirs[x].to_numpy()[drawn]))
         logs, variances = np.transpose(points, (1, 0, 2))
         low, high = _interval(logs.mean(0), variances.mean(0) / len(whole))
-        worse_at = sum(_interval(*point)[1] < 0 for point in points)
+        highs = pd.Series([_interval(*point)[1] for point in points], whole)
     by_point = pd.Series(_as_reduction(logs[:, 0]), whole)
+    worse_at = int((highs.fillna(by_point) < 0).sum())  # or a short run would match more easily
     return Reduction(float(_as_reduction(logs[:, 0].mean())), low, high, by_point, worse_at)
 
 

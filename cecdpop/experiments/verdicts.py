@@ -18,7 +18,8 @@ RULE = """\
 At each point of a figure, the *reduction* is 1 - (CeC-DPOP's mean) / (the baseline's mean), on the same
 instances. The *overall* reduction comes from the geometric mean of the points' ratios. Its 95% interval is a
 studentised bootstrap: 10,000 resamples of the instances within each point, the same for both algorithms.
-A point is *clearly worse* if its own interval is below zero.
+A point is *clearly worse* if its own interval is below zero or, with too few instances for one,
+its reduction.
 
 - **matches**: the interval is above zero, the overall reduction is within the paper's range, and no point is
   clearly worse.

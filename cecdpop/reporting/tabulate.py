@@ -152,6 +152,7 @@ def step_table(ratios: pd.DataFrame) -> pd.DataFrame:
 
 def latency_table(winning: pd.DataFrame) -> pd.DataFrame:
     words = winning.latency.map(lambda s: "at no latency tried" if pd.isna(s) else f"from {1000 * s:g} ms")
+    words = words.where(winning.can_tell, "too few instances to tell")
     return pd.DataFrame(
         {"Size": winning.panel, "Comparison": winning.step, "The BFS tree is clearly ahead": words}
     )

@@ -2,7 +2,7 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from cecdpop.experiments.definitions import Sweep
 from cecdpop.viz.style import STYLES, paper_style
@@ -30,14 +30,15 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
             ax.axvline(1, color="0.2", lw=0.8)
             ax.set(xscale="log", title=f"{panel}, n = {n:g}", yticks=rows.index, yticklabels=rows.step)
             ax.xaxis.set(
-                major_formatter=FuncFormatter(lambda ratio, _: f"{ratio:g}"), minor_locator=NullLocator()
+                major_locator=LogLocator(numticks=9), major_formatter="{x:g}", minor_locator=NullLocator()
             )
         axes[0].invert_yaxis()
         axes[len(axes) // 2].set_xlabel("Before / after (log scale; above 1, the step helps)")
         figure.legend(
             *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
         )
-        caption(figure, sweep, "What each step gains", "Ratio of the paired means of {}, with 95% interval")
+        interval = ", with 95% interval" if ratios.seconds_low.notna().any() else ": too few for an interval"
+        caption(figure, sweep, "What each step gains", "Ratio of the paired means of {}" + interval)
     return figure
 
 

@@ -13,7 +13,7 @@ from cecdpop.viz.style import STYLES, paper_style
 from cecdpop.viz.sweeps import caption
 
 PAPER = "0.8"
-_REDUCTIONS = [-9900, -900, -300, -100, 0, 50, 75, 90, 97, 99, 99.9]
+_REDUCTIONS = [-9900, -900, -200, 0, 50, 75, 90, 97, 99, 99.9]
 
 
 def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:

@@ -15,6 +15,7 @@ from cecdpop.experiments.statistics import Reduction, paired_reduction
 from cecdpop.experiments.sweeps import configure
 from cecdpop.experiments.verdicts import Claim, example_verdict, judge, runtime_verdicts
 from cecdpop.paths import DATA
+from cecdpop.reporting.tabulate import latency_table
 
 CLAIM = pd.read_csv(DATA / "paper" / "table2.csv").query("item == 'fig10' and baseline == 'brc-dpop'")
 
@@ -59,6 +60,11 @@ def test_no_verdict_from_the_survivors_or_from_one_instance():
         == "cannot be run as stated"
     )
     assert runtime_verdicts(made_up(as_stated=[0.7]).query("instance == 0")).verdict.item() == "inconclusive"
+
+
+def test_a_short_run_does_not_match_more_easily():
+    short = made_up(as_stated=[0.375, 1.5]).query("instance < 3")
+    assert runtime_verdicts(short)[["points_worse", "verdict"]].to_numpy().tolist() == [[4, "same direction"]]
 
 
 def test_some_of_the_stated_points_give_no_verdict_on_the_claim():
@@ -142,3 +148,8 @@ def test_the_winning_latency_holds_for_all_greater_ones(lows, least):
     ratios = pd.DataFrame({"panel": "n = 8", "step": "tree", "x": [0, 1, 2], "seconds_low": lows})
     found = winning_latency(ratios).latency.item()
     assert pd.isna(found) if least is None else found == least
+
+
+def test_without_intervals_no_latency_is_said_to_lose():
+    ratios = pd.DataFrame({"panel": "n = 8", "step": "tree", "x": [0, 1], "seconds_low": np.nan})
+    assert latency_table(winning_latency(ratios)).iloc[0, -1] == "too few instances to tell"

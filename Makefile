@@ -19,7 +19,7 @@ figures: $(ENV)
 	$(BIN)/cecdpop reproduce --profile quick --out out --workers $(WORKERS)
 
 paper: $(ENV)
-	$(BIN)/python -m cecdpop.reporting.refresh --workers $(WORKERS)
+	$(BIN)/python -m cecdpop.paper.report.refresh --workers $(WORKERS)
 
 test: $(ENV)
 	$(BIN)/python -m pytest

@@ -1,17 +1,22 @@
 """Exact solvers for distributed constraint optimization problems with hard and soft constraints."""
 
-from cecdpop import generators
-from cecdpop.constraints import Constraint, hard, soft
+from importlib import import_module
+from typing import Any
+
+from cecdpop import aliases, generators
 from cecdpop.errors import InputError, InputWarning
 from cecdpop.formats import load, save
-from cecdpop.graphs import from_networkx, to_networkx
-from cecdpop.inspection import inspect
-from cecdpop.problem import Problem
-from cecdpop.propagation import propagate
-from cecdpop.result import Budget, Metrics, Result, Status
-from cecdpop.solver import solve
+from cecdpop.model.budget import Budget
+from cecdpop.model.constraints import Constraint, hard, soft
+from cecdpop.model.graphs import from_networkx, to_networkx
+from cecdpop.model.outcome import Metrics, Status
+from cecdpop.model.problem import Problem
+from cecdpop.solving.inspection import inspect
+from cecdpop.solving.propagation import propagate
+from cecdpop.solving.result import Result
+from cecdpop.solving.solver import solve
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Budget",
@@ -33,3 +38,12 @@ __all__ = [
     "solve",
     "to_networkx",
 ]
+
+aliases.install()
+
+
+def __getattr__(name: str) -> Any:
+    """Modules of earlier releases, imported when first named."""
+    if name in aliases.MOVED:
+        return import_module(f"cecdpop.{name}")
+    raise AttributeError(f"module 'cecdpop' has no attribute {name!r}")

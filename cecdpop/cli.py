@@ -12,12 +12,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from cecdpop import Budget, InputError, InputWarning, Result, Status, __version__, generators
-from cecdpop.algorithms import NAMES
-from cecdpop.experiments.definitions import PROFILES
 from cecdpop.formats import load, save
-from cecdpop.inspection import inspect
-from cecdpop.quantities import byte_size, count
-from cecdpop.solver import solve
+from cecdpop.model.quantities import byte_size, count
+from cecdpop.paper.settings import PROFILES
+from cecdpop.solving.algorithms import NAMES
+from cecdpop.solving.inspection import inspect
+from cecdpop.solving.solver import solve
 
 ANSWERED, FAILED, BAD_INPUT, OVER_BUDGET, INTERRUPTED = 0, 1, 2, 3, 130
 EXAMPLES = """examples:
@@ -103,8 +103,8 @@ def _generate(arguments: argparse.Namespace) -> int:
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    from cecdpop.reporting.notebooks import NotebookError
-    from cecdpop.reporting.reproduce import reproduce
+    from cecdpop.paper.report.notebooks import NotebookError
+    from cecdpop.paper.report.reproduce import reproduce
 
     options = {name: getattr(arguments, name) for name in ("redraw", "workers", "scheduler")}
     parameters = {name: _parameter(name, text) for name, text in arguments.parameters}
@@ -130,8 +130,8 @@ def _parameter(name: str, text: str) -> object:
 
 
 def _verify(arguments: argparse.Namespace) -> int:
-    from cecdpop.experiments.results import COMMITTED
-    from cecdpop.experiments.verify import outcome, verify
+    from cecdpop.paper.sources import COMMITTED
+    from cecdpop.paper.verify import outcome, verify
 
     with redirect_stdout(sys.stderr):  # the progress bar
         compared, differing = verify(
@@ -142,7 +142,7 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _notebooks(arguments: argparse.Namespace) -> int:
-    from cecdpop.reporting.notebooks import copy_notebooks
+    from cecdpop.paper.report.notebooks import copy_notebooks
 
     _tell(
         f"copied {copy_notebooks(arguments.folder)} notebooks to {arguments.folder}; open 00_start_here.ipynb"

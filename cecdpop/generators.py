@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import RandomState  # unlike Generator's, its streams are frozen across NumPy versions
 from numpy.typing import NDArray
 
-from cecdpop import constraints
-from cecdpop.constraints import RELATIONS, Constraint, Rule, soft
 from cecdpop.errors import InputError, require_integer, require_number, unknown
-from cecdpop.problem import Problem
+from cecdpop.model import constraints
+from cecdpop.model.constraints import RELATIONS, Constraint, Rule, soft
+from cecdpop.model.problem import Problem
 
 __all__ = ["random_dcop", "rlfa", "worked_example"]
 

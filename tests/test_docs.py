@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 from cecdpop.cli import main
+from cecdpop.paper.report.pages import PAGES, filled
 from cecdpop.paths import DATA, NOTEBOOKS
-from cecdpop.reporting.pages import PAGES, filled
 
 ROOT = DATA.parent
 DOCUMENTS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(NOTEBOOKS.glob("*.ipynb"))]

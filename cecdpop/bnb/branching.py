@@ -5,7 +5,7 @@ from typing import NamedTuple
 from cecdpop.bnb.jit import lean_kernel
 from cecdpop.bnb.layout import BARRED, Graph, Node
 from cecdpop.bnb.shifting import NONE, sweep_both_ways
-from cecdpop.costs import FORBIDDEN, Costs
+from cecdpop.model.costs import FORBIDDEN, Costs
 
 # A node is swept again while its last two sweeps closed over 1/PATIENCE of the gap, up to MOST_ROUNDS times.
 PATIENCE = 8

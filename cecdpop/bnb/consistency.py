@@ -10,7 +10,7 @@ import numpy as np
 
 from cecdpop.bnb.layout import Scope, lay_out, root_node
 from cecdpop.bnb.shifting import NONE, Agenda, revise_all
-from cecdpop.costs import FORBIDDEN, CostNetwork, Costs
+from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.phases.agent import InfeasibleError
 
 # In variables. Following every long path would take quadratic time, and they seldom rule anything out.

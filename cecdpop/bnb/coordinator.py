@@ -8,9 +8,10 @@ from time import monotonic, process_time
 from cecdpop.bnb.consistency import arc_consistent_domains, forbid_unlinked_pairs
 from cecdpop.bnb.part import Part
 from cecdpop.bnb.reduction import Reduction
-from cecdpop.costs import CostNetwork
+from cecdpop.model.budget import Budget
+from cecdpop.model.costs import CostNetwork
+from cecdpop.model.outcome import Metrics, Outcome, Status
 from cecdpop.phases.agent import InfeasibleError
-from cecdpop.result import Budget, Metrics, Outcome, Status
 from cecdpop.tables.meter import Meter
 
 Progress = Callable[[int, float | None, float], None]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cecdpop.costs import Costs
+from cecdpop.model.costs import Costs
 
 Scope = tuple[int, ...]
 

@@ -10,7 +10,7 @@ from cecdpop.bnb.layout import lay_out, root_node
 from cecdpop.bnb.ordering import Plan, elimination_plan
 from cecdpop.bnb.reduction import Reduction
 from cecdpop.bnb.shifting import NONE, sweep_both_ways
-from cecdpop.costs import FORBIDDEN
+from cecdpop.model.costs import FORBIDDEN
 from cecdpop.tables.meter import Meter, OverBudgetError
 
 STEP_WORK = 10_000_000  # table entries: some hundredths of a second

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from cecdpop.bnb.layout import Scope
-from cecdpop.costs import FORBIDDEN, CostNetwork, Costs
+from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.tables.dense import DenseTable
 from cecdpop.tables.meter import Meter, OverBudgetError
 

@@ -15,7 +15,7 @@ from numpy import int64, uint64
 
 from cecdpop.bnb.jit import lean_kernel
 from cecdpop.bnb.layout import Graph, Node
-from cecdpop.costs import FORBIDDEN, Costs
+from cecdpop.model.costs import FORBIDDEN, Costs
 
 NONE = -1
 SLOT_WORK = 16  # what it costs to look at a slot, in table entries

@@ -1,1 +1,1 @@
-"""From an experiment's settings to a table of runs, and from that table to means and verdicts."""
+"""Any comparison of algorithms: sweeps, workers, the journal, stored runs and statistics."""

@@ -5,14 +5,15 @@ from functools import cache
 from hashlib import sha256
 from typing import Any
 
-from cecdpop.algorithms import BNB
-from cecdpop.experiments.definitions import Panel, steps_off
 from cecdpop.experiments.provenance import environment
 from cecdpop.generators import worked_example
-from cecdpop.problem import Problem
-from cecdpop.propagation import propagate
-from cecdpop.result import Budget, Status
-from cecdpop.solver import solve_without_advice
+from cecdpop.model.budget import Budget
+from cecdpop.model.outcome import Status
+from cecdpop.model.problem import Problem
+from cecdpop.paper.settings import Panel, steps_off
+from cecdpop.solving.algorithms import BNB
+from cecdpop.solving.propagation import propagate
+from cecdpop.solving.solver import solve_without_advice
 
 Row = dict[str, Any]
 NOT_RUN, PROPAGATED = "not_run", "propagated"  # the statuses that a row has beside those of a result

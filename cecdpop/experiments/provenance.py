@@ -9,7 +9,16 @@ from pathlib import Path
 from cecdpop import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_NO_PART_IN_A_RUN = {"__init__.py", "bundled", "cli.py", "experiments", "formats", "reporting", "viz"}
+_NO_PART_IN_A_RUN = {
+    "__init__.py",
+    "bundled",
+    "cli.py",
+    "experiments",
+    "formats",
+    "paper",
+    "aliases.py",
+    "viz",
+}
 
 
 @cache

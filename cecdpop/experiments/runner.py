@@ -10,13 +10,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from cecdpop.errors import InputError
-from cecdpop.experiments.definitions import PROFILES, Panel, Sweep
 from cecdpop.experiments.journal import Journal, open_journal
 from cecdpop.experiments.measure import NOT_RUN, Row, Task
 from cecdpop.experiments.provenance import environment
-from cecdpop.experiments.runs import as_table
+from cecdpop.experiments.store import as_table
 from cecdpop.experiments.workers import Measured, open_workers
-from cecdpop.result import Budget, Status
+from cecdpop.model.budget import Budget
+from cecdpop.model.outcome import Status
+from cecdpop.paper.settings import PROFILES, Panel, Sweep
 
 
 def run_sweep(

@@ -6,11 +6,11 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
-from cecdpop.collector import no_garbage_collection
 from cecdpop.errors import InputError, InputWarning, unknown
 from cecdpop.formats.files import COMPRESSIONS, read_text, write_text
 from cecdpop.formats.reading import at
-from cecdpop.problem import Problem
+from cecdpop.model.collector import no_garbage_collection
+from cecdpop.model.problem import Problem
 
 __all__ = ["load", "save"]
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import yaml
 
-from cecdpop.constraints import Value
 from cecdpop.errors import InputError, unknown
 from cecdpop.formats.python_expressions import interpret
 from cecdpop.formats.reading import Builder, at, integer_range, number, warn
 from cecdpop.formats.writing import is_word, plain_constraints, tuples_by_cost, unique_names
 from cecdpop.formats.yaml_tree import Section, parse
-from cecdpop.problem import Problem
+from cecdpop.model.constraints import Value
+from cecdpop.model.problem import Problem
 
 SCALARS = (bool, int, float, str)
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from cecdpop.constraints import MAX_ARITY, Constraint, Value
 from cecdpop.errors import InputError, InputWarning, unknown
-from cecdpop.quantities import count
+from cecdpop.model.constraints import MAX_ARITY, Constraint, Value
+from cecdpop.model.quantities import count
 
 MAX_TABLE = 10_000_000  # entries of one table
 MAX_ENTRIES = 30_000_000  # of all tables, where one counts as at least SMALLEST_TABLE

@@ -11,11 +11,11 @@ from math import ceil, inf
 
 import numpy as np
 
-from cecdpop.constraints import Constraint
 from cecdpop.errors import InputError
 from cecdpop.formats.reading import MAX_VALUES, Builder, Number
 from cecdpop.formats.writing import is_word
-from cecdpop.problem import Problem
+from cecdpop.model.constraints import Constraint
+from cecdpop.model.problem import Problem
 
 MAX_BOUND = 512_409_557_603_043_100  # toulbar2's largest cost
 _WAY_BACK = re.compile(r"(.*);objective=(-?\d{1,40})([+-])cost")

@@ -5,9 +5,9 @@ from math import inf
 
 import numpy as np
 
-from cecdpop.constraints import Constraint, soft, tabulate
 from cecdpop.errors import InputError
-from cecdpop.problem import Problem
+from cecdpop.model.constraints import Constraint, soft, tabulate
+from cecdpop.model.problem import Problem
 
 
 def plain_constraints(problem: Problem, format: str) -> list[Constraint]:

@@ -14,7 +14,7 @@ from cecdpop.formats.prefix_expressions import BINARY, constant, interpret
 from cecdpop.formats.reading import MAX_VALUES, Builder, Number, at, integer_range, number, warn
 from cecdpop.formats.writing import is_word, plain_constraints, tuples_by_cost, unique_names
 from cecdpop.formats.xml_tree import Element, parse
-from cecdpop.problem import Problem
+from cecdpop.model.problem import Problem
 
 COMPARISONS = ("eq", "ne", "ge", "gt", "le", "lt")
 

@@ -4,19 +4,17 @@ As in the paper, an agent stands for one variable. The simulator merges the cloc
 that share an owner.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cecdpop.costs import FORBIDDEN, Factor
+from cecdpop.model.costs import FORBIDDEN, Factor
+from cecdpop.phases.bucket import Bucket
 from cecdpop.simulator import Process
 from cecdpop.tables.meter import Meter
-
-if TYPE_CHECKING:
-    from cecdpop.phases.util import Bucket
 
 Mask = NDArray[np.bool_]
 
@@ -33,7 +31,7 @@ class InfeasibleError(Exception):
 
 
 class Agent(Process):
-    bucket: "Bucket"  # what it joined in UTIL
+    bucket: Bucket  # what it joined in UTIL
     value: int  # its variable's position in its domain, after VALUE
 
     def __init__(self, number: int, size: int, factors: Sequence[Factor], meter: Meter) -> None:
@@ -61,6 +59,13 @@ class Agent(Process):
     @property
     def depth(self) -> int:
         return self.depths[self.number]
+
+    @contextmanager
+    def counting_rows(self) -> Iterator[None]:
+        """Put the rows that a join visits on the agent's counted clock."""
+        before = self.meter.rows_visited
+        yield
+        self.count(self.meter.rows_visited - before)
 
     @cached_property
     def hard(self) -> dict[int, list[tuple[Factor, Mask]]]:

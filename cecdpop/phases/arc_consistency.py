@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cecdpop.costs import Factor
+from cecdpop.model.costs import Factor
 from cecdpop.phases.agent import Agent, InfeasibleError, Mask
 from cecdpop.phases.termination import until_quiet
 
@@ -69,6 +69,7 @@ async def arc_consistency(agent: Agent) -> None:
 
 def supported(agent: Agent, scope: tuple[int, ...], allowed: Mask, onto: tuple[int, ...]) -> Mask:
     """The values of `onto` that a constraint allows with some values from the other domains."""
+    agent.count(allowed.size)
     others = [x for x in scope if x not in onto]
     support = allowed.transpose([scope.index(x) for x in (*onto, *others)])
     for x in reversed(others):

@@ -7,7 +7,7 @@ constraints been joined.
 
 from typing import NamedTuple
 
-from cecdpop.costs import Factor
+from cecdpop.model.costs import Factor
 from cecdpop.phases.agent import Agent
 
 

@@ -47,6 +47,7 @@ def edge_matrix(agent: Agent, j: int) -> Mask:
 def multiply(agent: Agent, left: Mask, via: int, right: Mask, to: int, line: int | None = None) -> Mask:
     """The Boolean product: a pair is allowed if some value of `via` links it."""
     agent.meter.spend(len(left) * right.shape[1])
+    agent.count(len(left) * right.size)
     if len(left) * right.size < LONG_PRODUCT:
         result = left @ right
     else:
@@ -59,6 +60,7 @@ def close_cycle(agent: Agent, j: int, path: Mask, line: int | None = None) -> Ma
     """Intersect what the tree path to x_j allows with what the edge to x_j allows."""
     edge = edge_matrix(agent, j)
     result = path & edge
+    agent.count(result.size)
     agent.note(Intersection(j, path, edge, result), line)
     if not result.any():
         finding = (

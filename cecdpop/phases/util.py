@@ -1,41 +1,21 @@
 """UTIL propagation: join the children's tables with the agent's constraints, project, and send up."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cecdpop.costs import FORBIDDEN, Costs
+from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.phases.agent import Agent, InfeasibleError
+from cecdpop.phases.bucket import Axis, Bucket
 from cecdpop.phases.levels import joined_by
 from cecdpop.tables import Table
-
-
-class Axis(NamedTuple):
-    """A variable of a table. All tables sort their axes by level, so those projected out come last."""
-
-    level: int
-    variable: int
-    values: NDArray[np.int64]  # the positions in its domain that AC has left: the table has no others
 
 
 class Util(NamedTuple):
     axes: tuple[Axis, ...]  # the sender's separator
     table: Table
     best: int | float  # what a cost of 0 is worth, over the constraints joined so far
-
-
-@dataclass(frozen=True)
-class Bucket:
-    """What an agent joins. It is kept for VALUE, which needs it to choose the values projected out."""
-
-    tables: list[Table]
-    separator: list[Axis]
-    projected: list[Axis]
-    below: dict[int, tuple[int, ...]]  # each child's separator
-    sent: Table | None
 
 
 def join_axes(agent: Agent, separators: Iterable[Iterable[Axis]]) -> tuple[list[Axis], list[Axis]]:
@@ -56,13 +36,14 @@ async def util(agent: Agent, kind: type[Table]) -> None:
     mail = sorted(await agent.gather(Util, len(agent.children)))
     separator, projected = join_axes(agent, (message.axes for _, message in mail))
     axes = {axis.variable: axis for axis in separator + projected}
-    tables = [_table(kind, scope, costs, axes) for scope, costs in _known_costs(agent, axes).items()]
+    tables = [kind.of(scope, costs) for scope, costs in own_inputs(agent, axes)]
     tables += [message.table for _, message in mail]
 
     sent = None
     if agent.parent is not None:  # the root's join is its choice of values, in VALUE
         keep, drop = ([axis.variable for axis in part] for part in (separator, projected))
-        sent = kind.join(tables, keep, drop, sizes_of(*axes.values()), agent.meter)
+        with agent.counting_rows():
+            sent = kind.join(tables, keep, drop, sizes_of(*axes.values()), agent.meter)
         if not len(sent.costs):
             raise InfeasibleError(
                 "no row of the UTIL table of {0} satisfies the hard constraints", agent.number
@@ -70,6 +51,16 @@ async def util(agent: Agent, kind: type[Table]) -> None:
         best = sum(factor.best for factor in joined_by(agent)) + sum(message.best for _, message in mail)
         agent.send(agent.parent, Util(tuple(separator), sent, best))
     agent.bucket = Bucket(tables, separator, projected, {x: message.table.scope for x, message in mail}, sent)
+
+
+def own_inputs(agent: Agent, axes: dict[int, Axis]) -> Iterator[tuple[list[int], Costs]]:
+    """What the agent adds to its children's tables: each scope in the join's order, with its costs."""
+    for scope, costs in _known_costs(agent, axes).items():
+        for i, x in enumerate(scope):
+            if len(axes[x].values) < costs.shape[i]:
+                costs = costs.take(axes[x].values, i)
+        order = sorted(scope, key=axes.__getitem__)
+        yield order, costs.transpose([scope.index(x) for x in order])
 
 
 def _known_costs(agent: Agent, axes: dict[int, Axis]) -> dict[tuple[int, ...], Costs]:
@@ -85,11 +76,3 @@ def _known_costs(agent: Agent, axes: dict[int, Axis]) -> dict[tuple[int, ...], C
     for scope, allowed in filters.items():
         costs[scope] = np.where(allowed, costs.get(scope, 0), FORBIDDEN)
     return costs
-
-
-def _table(kind: type[Table], scope: tuple[int, ...], costs: Costs, axes: dict[int, Axis]) -> Table:
-    for i, x in enumerate(scope):
-        if len(axes[x].values) < costs.shape[i]:
-            costs = costs.take(axes[x].values, i)
-    order = sorted(scope, key=axes.__getitem__)
-    return kind.of(order, costs.transpose([scope.index(x) for x in order]))

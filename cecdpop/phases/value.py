@@ -5,7 +5,7 @@ On a BFS tree that may be none, or several, and an agent's own value may come fr
 
 from typing import NamedTuple
 
-from cecdpop.costs import FORBIDDEN
+from cecdpop.model.costs import FORBIDDEN
 from cecdpop.phases.agent import Agent, InfeasibleError
 from cecdpop.phases.util import sizes_of
 from cecdpop.tables import Table
@@ -32,7 +32,8 @@ async def value(agent: Agent, kind: type[Table]) -> None:
         fixed = {x: int(left.searchsorted(values[x])) for _, x, left in bucket.separator}
         drop = [axis.variable for axis in bucket.projected]
         sizes = sizes_of(*bucket.separator, *bucket.projected)
-        cost, choice = kind.best(bucket.tables, fixed, drop, sizes, agent.meter)
+        with agent.counting_rows():
+            cost, choice = kind.best(bucket.tables, fixed, drop, sizes, agent.meter)
         if cost >= FORBIDDEN:
             raise InfeasibleError("no value of the root {0} extends to a solution", agent.number)
         chosen = {x: int(left[i]) for (_, x, left), i in zip(bucket.projected, choice, strict=True)}

@@ -26,11 +26,16 @@ class Process:
     def __init__(self, number: int) -> None:
         self.number = number
         self.traced = False
+        self.counted: list[int] = []  # operations done since the simulator last looked
         self.outbox: list[tuple[int | None, Any, int | None]] = []
 
     def send(self, receiver: int, message: Any, line: int | None = None) -> None:
         """`line` is the line of the paper's pseudocode that sends it, for the trace."""
         self.outbox.append((receiver, message, line))
+
+    def count(self, operations: int) -> None:
+        """Advance the process's counted clock: by constraint checks, matrix entries or rows of a join."""
+        self.counted.append(operations)
 
     def note(self, step: Any, line: int | None = None) -> None:
         """Put a step of the process's own work in the trace, if there is one."""

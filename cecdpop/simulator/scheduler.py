@@ -2,7 +2,8 @@
 
 Messages are delivered in rounds, never by the clocks, so every count repeats on any machine. The
 clocks only measure: an owner's clock advances by the CPU time of its own work, and waits for the
-arrival of each message that it reads.
+arrival of each message that it reads. A second clock does the same with counted operations in place of
+seconds, and gives the non-concurrent logic operations (NCLO) of Yeoh, Felner and Koenig (2010).
 """
 
 from collections import Counter, deque
@@ -22,6 +23,7 @@ class Envelope(NamedTuple):
     receiver: int
     message: Any
     arrival: float
+    operations: int  # the sender's counted clock
 
 
 class Simulator(Generic[P]):
@@ -32,6 +34,7 @@ class Simulator(Generic[P]):
     ) -> None:
         self.processes, self.owners, self.latency = processes, owners, latency
         self.clocks = dict.fromkeys(owners, 0.0)
+        self.operations = dict.fromkeys(owners, 0)
         self.cpu_seconds = 0.0
         self.messages: Counter[str] = Counter()
         self.message_bytes = 0
@@ -73,6 +76,10 @@ class Simulator(Generic[P]):
         arrived, self.in_flight = self.in_flight, []
         return arrived
 
+    def duration(self, process: P, messages_read: int, cpu_seconds: float) -> float:
+        """How far the turn that a process has just taken advances its clock."""
+        return cpu_seconds
+
     def _serve(self, number: int) -> None:
         """Resume a process for as long as its mailbox holds what it waits for."""
         mailbox, owner = self._mailboxes[number], self.owners[number]
@@ -87,6 +94,7 @@ class Simulator(Generic[P]):
                 return
             del self._waiting[number]
             self.clocks[owner] = max(self.clocks[owner], *[envelope.arrival for envelope in taken])
+            self.operations[owner] = max(self.operations[owner], *[envelope.operations for envelope in taken])
             self._resume(number, [(envelope.sender, envelope.message) for envelope in taken])
 
     def _resume(self, number: int, mail: list[tuple[int, Any]] | None) -> None:
@@ -99,7 +107,11 @@ class Simulator(Generic[P]):
         finally:
             spent = thread_time() - start
             self.cpu_seconds += spent
-            self.clocks[self.owners[number]] += spent
+            process, owner = self.processes[number], self.owners[number]
+            self.clocks[owner] += self.duration(process, len(mail or ()), spent)
+            if process.counted:
+                self.operations[owner] += sum(process.counted)
+                process.counted.clear()
             self._post(number)
 
     def _post(self, sender: int) -> None:
@@ -114,5 +126,5 @@ class Simulator(Generic[P]):
                 arrival += self.latency
                 self.messages[type(content).__name__] += 1
                 self.message_bytes += HEADER_BYTES + size_of(content)
-            self.in_flight.append(Envelope(sender, receiver, content, arrival))
+            self.in_flight.append(Envelope(sender, receiver, content, arrival, self.operations[owner]))
         outbox.clear()

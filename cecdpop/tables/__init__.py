@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, Protocol, Self
 
-from cecdpop.costs import Costs
+from cecdpop.model.costs import Costs
 from cecdpop.tables.meter import Meter
 
 TableKind = Literal["dense", "sparse", "diagram"]

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from cecdpop.costs import Costs
+from cecdpop.model.costs import Costs
 from cecdpop.tables.dense_kernel import join_and_project
 from cecdpop.tables.jit import WORD, address
 from cecdpop.tables.meter import Meter

@@ -7,7 +7,7 @@ depends on, so most tables are read once for many blocks.
 
 import numpy as np
 
-from cecdpop.costs import FORBIDDEN, Costs
+from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.jit import kernel, peek
 
 BLOCK_CELLS = 1024

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cecdpop.result import Budget
+from cecdpop.model.budget import Budget
 
 
 class OverBudgetError(Exception):

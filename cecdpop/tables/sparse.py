@@ -18,7 +18,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from cecdpop.costs import FORBIDDEN, Costs
+from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables import sparse_kernel as kernel
 from cecdpop.tables.jit import WORD, address
 from cecdpop.tables.meter import Meter, OverBudgetError

@@ -7,7 +7,7 @@ belongs to, however far ahead. The walk backs up as soon as any level has no val
 
 import numpy as np
 
-from cecdpop.costs import FORBIDDEN, Costs
+from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.jit import WORD, kernel, peek, popcount
 
 BASE = 64

@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from cecdpop.arguments import checked
 from cecdpop.errors import unknown
-from cecdpop.problem import Problem
-from cecdpop.propagation import PseudoTree, propagate
+from cecdpop.model.problem import Problem
+from cecdpop.solving.arguments import checked
+from cecdpop.solving.propagation import PseudoTree, propagate
 from cecdpop.viz.scene import Box, Line, Point, Scene, Shape, Text, moved, short, text_width, to_axes
 
 TREES = {"bfs": "bfs-dpop", "dfs": "dpop"}

@@ -8,9 +8,11 @@ from math import prod
 
 import numpy as np
 
-from cecdpop.arguments import checked
-from cecdpop.costs import cost_network
 from cecdpop.errors import InputError, unknown
+from cecdpop.model.budget import Budget
+from cecdpop.model.costs import cost_network
+from cecdpop.model.outcome import Status
+from cecdpop.model.problem import Problem
 from cecdpop.phases.agent import Mask
 from cecdpop.phases.arc_consistency import Domain, Revised
 from cecdpop.phases.branch_consistency import BrC
@@ -21,11 +23,10 @@ from cecdpop.phases.matrices import Intersection, Product
 from cecdpop.phases.path_construction import Complete, NextList, NextUpdate
 from cecdpop.phases.util import Util
 from cecdpop.phases.value import Chosen, Value
-from cecdpop.problem import Problem
-from cecdpop.propagation import propagate
-from cecdpop.result import Budget, Status
 from cecdpop.simulator import Event
-from cecdpop.solver import solve_without_advice
+from cecdpop.solving.arguments import checked
+from cecdpop.solving.propagation import propagate
+from cecdpop.solving.solver import solve_without_advice
 from cecdpop.viz import panels
 from cecdpop.viz.graphs import Diagram
 from cecdpop.viz.panels import Variable, matrix_name

@@ -7,10 +7,10 @@ from html import escape
 
 import ipywidgets as w
 
-from cecdpop.constraints import RELATIONS, hard
 from cecdpop.generators import worked_example
-from cecdpop.problem import Problem
-from cecdpop.result import Status
+from cecdpop.model.constraints import RELATIONS, hard
+from cecdpop.model.outcome import Status
+from cecdpop.model.problem import Problem
 from cecdpop.viz.graphs import LEGEND
 from cecdpop.viz.replay import ALGORITHMS, MOST_VALUES, PHASES, Replay
 from cecdpop.viz.scene import css, short, to_svg

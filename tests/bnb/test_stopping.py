@@ -6,8 +6,8 @@ import pytest
 
 from cecdpop import Budget, Problem, soft, solve
 from cecdpop.bnb import coordinator, search
-from cecdpop.costs import cost_network
 from cecdpop.generators import random_dcop
+from cecdpop.model.costs import cost_network
 from tests.oracles import score, toulbar2
 
 PROBLEM = random_dcop(12, 5, 0.8, 0)

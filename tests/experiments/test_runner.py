@@ -16,8 +16,8 @@ from cecdpop import Budget, InputError
 from cecdpop.bnb.part import Part
 from cecdpop.experiments import provenance, runner
 from cecdpop.experiments.runner import run_sweep
-from cecdpop.experiments.runs import TIMES
-from cecdpop.experiments.sweeps import configure
+from cecdpop.experiments.store import TIMES
+from cecdpop.paper.parameters import configure
 
 SMALL = configure("fig13", "smoke", stated_values=[6], scaled_values=[5])
 LONG = {"stated_values": [9], "scaled_values": [8], "instances": 60}

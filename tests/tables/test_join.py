@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cecdpop.costs import FORBIDDEN
+from cecdpop.model.costs import FORBIDDEN
 from cecdpop.tables import table_class
 from cecdpop.tables.meter import Meter
 

@@ -1,0 +1,44 @@
+"""What a solver may spend."""
+
+from dataclasses import dataclass
+
+from cecdpop.errors import require_integer, require_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """Limits on a run. A run that reaches one has the status ``over_budget``.
+
+    All but `seconds` are counts, so that a run ends in the same way on every machine.
+
+    Parameters
+    ----------
+    table_bytes
+        For all UTIL tables and matrices together, since they are kept until VALUE.
+    rows
+        For the rows that all joins visit together.
+    nodes
+        For the search of cec-bnb.
+    seconds
+        Of wall time, or None for no limit. Compiling the kernels on first use is not counted.
+
+    Examples
+    --------
+    >>> Budget(table_bytes=2e8, seconds=30)
+    Budget(table_bytes=200000000, rows=5000000000, nodes=1000000000, seconds=30)
+    """
+
+    table_bytes: int = 1_000_000_000
+    rows: int = 5_000_000_000
+    nodes: int = 1_000_000_000
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in "table_bytes", "rows", "nodes":
+            value = getattr(self, name)
+            if isinstance(value, float) and value.is_integer():
+                value = int(value)
+            require_integer(f"the budget's {name}", value, 1)
+            vars(self)[name] = min(int(value), 2**62)
+        if self.seconds is not None:
+            require_number("the budget's seconds", self.seconds, 0)

@@ -1,0 +1,42 @@
+"""How a run ended, and what it cost."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    OVER_BUDGET = "over_budget"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metrics:
+    """What a run cost. Everything but the two times repeats on any machine; None means not applicable."""
+
+    cpu_seconds: float = 0.0  # all work added up, without compilation
+    simulated_seconds: float | None = None  # the latest agent clock
+    nclo: int | None = None  # non-concurrent logic operations: the latest of the agents' counted clocks
+    messages: int = 0  # between different agents
+    messages_by_kind: Mapping[str, int] = field(default_factory=dict)
+    message_bytes: int = 0
+    largest_table_rows: int = 0  # of any UTIL message
+    largest_table_bytes: int = 0
+    rows_visited: int = 0  # by joins: a dense join's cells, a sparse join's partial and whole rows
+    tree_height: int | None = None  # in edges, from the root to the deepest leaf
+    needed_bytes: int | None = None  # over budget: all UTIL tables together, if known beforehand
+    search_nodes: int | None = None
+    bound: int | float | None = None  # unfinished search: no assignment has a better objective
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's answer about a cost network: each variable's position in its domain, if it has one."""
+
+    status: Status
+    positions: tuple[int, ...] | None
+    metrics: Metrics
+    explanation: str = ""
+    trace: tuple[Any, ...] = ()

@@ -1,0 +1,1 @@
+"""This paper: its settings, its claims, our verdicts, the figures and the report."""

@@ -1,0 +1,60 @@
+"""What each step gains, from what latency the BFS tree wins, and how often instances are feasible."""
+
+import pandas as pd
+
+from cecdpop.experiments.averages import finished
+from cecdpop.experiments.statistics import by_instance, paired_reduction, speed_up
+from cecdpop.model.outcome import Status
+from cecdpop.paper.settings import without
+from cecdpop.solving.algorithms import CROSS_EDGE, SPARSE
+
+_WITH_AC, _WITH_SPARSE = without("cec-dpop", CROSS_EDGE, SPARSE), without("cec-dpop", CROSS_EDGE)
+_ON_DFS = without("brc-dpop", "branch-consistency")
+# A step's gain depends on what is there already, so each is measured twice: (before, after).
+STEPS = {
+    "BFS tree, added to DPOP": ("dpop", "bfs-dpop"),
+    "then AC": ("bfs-dpop", _WITH_AC),
+    "then sparse tables": (_WITH_AC, _WITH_SPARSE),
+    "then CeC": (_WITH_SPARSE, "cec-dpop"),
+    "all four": ("dpop", "cec-dpop"),
+    "BFS tree, added to AC and sparse tables": (_ON_DFS, _WITH_SPARSE),
+    "AC, added last": (without("cec-dpop", "arc-consistency"), "cec-dpop"),
+    "sparse tables, added last": (without("cec-dpop", SPARSE), "cec-dpop"),
+    "branch consistency, in BrC-DPOP": (_ON_DFS, "brc-dpop"),
+}
+# The same algorithm, as nearly as there is one, on the DFS and on the BFS tree.
+TREES = {"BFS-DPOP against DPOP": ("dpop", "bfs-dpop"), "CeC-DPOP against BrC-DPOP": ("brc-dpop", "cec-dpop")}
+
+
+def speed_ups(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]]) -> pd.DataFrame:
+    """At each point, the ratio of the means before and after, with its interval. NaN if over budget."""
+    rows = []
+    for (panel, x), point in finished(runs).groupby(["panel", "x"], sort=False):
+        for step, (before, after) in pairs.items():
+            row = {"panel": panel, "x": x, "step": step}
+            for column in "seconds", "rows_visited":
+                found = paired_reduction(
+                    by_instance(point, after, column), by_instance(point, before, column)
+                )
+                reductions = (found.overall, found.low, found.high) if found else (float("nan"),) * 3
+                names = column, f"{column}_low", f"{column}_high"
+                row |= {name: speed_up(value) for name, value in zip(names, reductions, strict=True)}
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def winning_latency(ratios: pd.DataFrame) -> pd.DataFrame:
+    """The least latency tried from which on the BFS tree's interval stays above 1. NaN if there is none."""
+    ordered = ratios.sort_values("x", ascending=False)
+    ahead = (ordered.seconds_low > 1).groupby([ordered.panel, ordered.step]).cummin()
+    least = ordered.x.where(ahead).sort_index().groupby([ratios.panel, ratios.step], sort=False).min()
+    can_tell = ratios.seconds_low.notna().groupby([ratios.panel, ratios.step], sort=False).all()
+    return pd.DataFrame({"latency": least, "can_tell": can_tell}).reset_index()
+
+
+def feasibility(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each point, how many of the literal generator's instances have a solution."""
+    if (runs.status == Status.OVER_BUDGET).any():
+        raise AssertionError("an instance was neither solved nor proved infeasible")
+    groups = runs.assign(feasible=runs.status == Status.OPTIMAL).groupby(["panel", "x"], sort=False)
+    return groups.feasible.agg(feasible="sum", instances="size").reset_index()

@@ -1,0 +1,1 @@
+"""The paper's figures, drawn from tables of runs or from a trace."""

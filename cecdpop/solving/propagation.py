@@ -1,0 +1,84 @@
+"""The pseudo-tree, the pruned domains and the consistency matrices, without running UTIL."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from cecdpop.model.budget import Budget
+from cecdpop.model.constraints import Value
+from cecdpop.model.costs import cost_network
+from cecdpop.model.outcome import Status
+from cecdpop.model.problem import Problem
+from cecdpop.phases.agent import Mask
+from cecdpop.solving.algorithms import variant
+from cecdpop.solving.arguments import checked
+from cecdpop.solving.simulation import Run
+
+
+@dataclass(frozen=True)
+class PseudoTree:
+    """One tree for each connected part. The `other_edges` are back edges (DFS) or cross edges (BFS)."""
+
+    parents: dict[str, str | None]
+    depths: dict[str, int]
+    other_edges: tuple[tuple[str, str], ...]
+
+    @property
+    def height(self) -> int:
+        """In edges, from the root to the deepest leaf."""
+        return max(self.depths.values())
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """What the agents know when UTIL is about to start.
+
+    ``matrices[x, y]`` is the matrix that x holds about y, over the two original domains. `status`
+    is None unless the phases already ended the run; then `explanation` says why.
+    """
+
+    tree: PseudoTree
+    domains: dict[str, tuple[Value, ...]]
+    matrices: dict[tuple[str, str], Mask]
+    status: Status | None
+    explanation: str
+
+
+def propagate(
+    problem: Problem,
+    algorithm: str = "cec-dpop",
+    *,
+    root: str | None = None,
+    budget: Budget | None = None,
+    without: Collection[str] = (),
+) -> Propagation:
+    """Run an algorithm's phases up to UTIL. The arguments are those of `solve`.
+
+    >>> from cecdpop.generators import worked_example
+    >>> pruned = propagate(worked_example(), root="x1")
+    >>> pruned.domains["x5"], int(pruned.matrices["x5", "x6"].sum())
+    ((2, 3, 4), 6)
+    """
+    root_number, budget = checked(problem, root, budget)
+    names = problem.variables
+    run = Run(cost_network(problem), names, variant(algorithm, without), root_number, budget)
+    outcome = run.prepare()
+    domains = {
+        x: tuple(value for value, left in zip(values, agent.domains[agent.number], strict=True) if left)
+        for (x, values), agent in zip(problem.domains.items(), run.agents, strict=True)
+    }
+    matrices = {(names[a.number], names[j]): M for a in run.agents for j, M in a.matrices.items()}
+    status, explanation = (outcome.status, outcome.explanation) if outcome else (None, "")
+    return Propagation(pseudo_tree(run), domains, matrices, status, explanation)
+
+
+def pseudo_tree(run: Run) -> PseudoTree:
+    names, agents = run.network.names, run.agents
+    return PseudoTree(
+        parents={names[a.number]: None if a.parent is None else names[a.parent] for a in agents},
+        depths={names[a.number]: a.depth for a in agents},
+        other_edges=tuple(
+            (names[a.number], names[x])
+            for a in agents
+            for x in a.pseudo_parents or [x for x in a.cross_edges if x > a.number]
+        ),
+    )

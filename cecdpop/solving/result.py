@@ -1,0 +1,46 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass, field
+from html import escape
+
+from cecdpop.model.constraints import Value
+from cecdpop.model.display import html_card, html_table
+from cecdpop.model.outcome import Metrics, Status
+from cecdpop.model.quantities import byte_size, count
+from cecdpop.simulator import Event
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer to a problem, in the problem's own sense, names and values.
+
+    Without an optimum, `objective` is None, `assignment` is empty and `explanation` says why.
+    The exception is an unfinished cec-bnb search: it is over budget, and holds its best assignment.
+    """
+
+    status: Status
+    objective: int | float | None
+    assignment: dict[str, Value]
+    metrics: Metrics
+    algorithm: str
+    explanation: str = ""
+    trace: tuple[Event, ...] = field(default=(), repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        m = self.metrics
+        work = [("CPU time", f"{m.cpu_seconds:.3g} s")]
+        if m.simulated_seconds is not None:
+            work += [
+                ("simulated runtime", f"{m.simulated_seconds:.3g} s"),
+                ("messages", f"{count(m.messages)} ({byte_size(m.message_bytes)})"),
+                ("largest UTIL table", f"{count(m.largest_table_rows)} rows"),
+            ]
+        if m.search_nodes is not None:
+            work.append(("search nodes", count(m.search_nodes)))
+        objective = "" if self.objective is None else f", objective {self.objective}"
+        return html_card(
+            f"{self.algorithm}: {self.status.replace('_', ' ')}{objective}",
+            f"<p style='max-width:40em'>{escape(self.explanation)}</p>" if self.explanation else "",
+            html_table(("variable", "value"), self.assignment.items(), len(self.assignment)),
+            html_table(("measure", "amount"), work, len(work)),
+        )

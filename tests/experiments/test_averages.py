@@ -1,0 +1,43 @@
+import pytest
+
+from cecdpop import Budget
+from cecdpop.experiments.averages import check_agreement, check_planted, reductions, summarise
+from cecdpop.experiments.runner import run_sweep
+from cecdpop.paper.parameters import configure
+
+SWEEP = configure("fig13", "smoke", stated_values=[10], scaled_values=[5])
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return run_sweep(SWEEP)
+
+
+@pytest.mark.parametrize("objective", [-1, None])
+@pytest.mark.parametrize("algorithm", ["dpop", "cec-bnb"])
+def test_a_disagreement_is_caught(runs, algorithm, objective):
+    assert check_agreement(runs) == 4
+    altered = runs.copy()
+    altered.loc[(runs.algorithm == algorithm).idxmax(), "objective"] = objective
+    with pytest.raises(AssertionError, match="disagree"):
+        check_planted(altered)
+
+
+def test_an_instance_without_a_reference_optimum_is_caught(runs):
+    with pytest.raises(AssertionError, match="no optimum to check against"):
+        check_planted(runs.assign(status="infeasible", objective=None))
+
+
+@pytest.mark.parametrize("status", ["over_budget", "not_run"])
+def test_no_mean_over_the_survivors(runs, status):
+    altered = runs.assign(simulated_seconds=runs.algorithm.map({"cec-dpop": 1.0}).fillna(4.0))
+    altered.loc[0, "status"] = status
+    means = summarise(altered)[["seconds", "bytes", "messages", "largest_table_rows"]]
+    assert means.isna().sum(axis=1).tolist() == [4] + [0] * 9
+    assert reductions(altered).measured.tolist() == ["none"] + ["75%"] * 5
+
+
+def test_a_dense_run_over_budget_still_has_a_size():
+    dense = summarise(run_sweep(SWEEP, Budget(table_bytes=50))).query("algorithm == 'dpop'")
+    assert dense.seconds.isna().all()
+    assert (dense["bytes"] > 50).all()

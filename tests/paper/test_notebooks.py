@@ -1,0 +1,125 @@
+import json
+import re
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import papermill
+import pytest
+
+from cecdpop.cli import main
+from cecdpop.paper.report.notebooks import items, parameters_of
+from cecdpop.paper.settings import FIGURES, SWEEPS
+from cecdpop.paths import DATA, NOTEBOOKS
+
+ROOT = DATA.parent
+OTHERS = {
+    "00_start_here": ({}, "cec-dpop: optimal"),
+    "solve_your_own": ({"path": str(DATA / "examples" / "depots.wcsp")}, "optimal, objective 22"),
+    "benchmark": ({"profile": "smoke"}, "warm cache"),
+}
+
+
+def quiet_outputs(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    return str(outputs)
+
+
+def committed_files():
+    return {
+        p: p.stat().st_mtime_ns for name in ("data", "figures", "notebooks") for p in (ROOT / name).rglob("*")
+    }
+
+
+def test_every_item_is_reproduced_in_the_smoke_profile(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    before, out = committed_files(), tmp_path / "here"
+    assert main(["reproduce", "--profile", "smoke", "--out", "here"]) == 0
+    assert re.search(r"All \d{3} recomputed runs equal the saved ones", capsys.readouterr().err)
+    assert committed_files() == before
+    assert {p.name for p in (out / "figures").iterdir()} == {p.name for p in (ROOT / "figures").iterdir()}
+    assert {p.stem for p in (out / "results").iterdir()} == set(SWEEPS)
+    executed = {path.stem: quiet_outputs(nbformat.read(path, 4)) for path in (out / "notebooks").iterdir()}
+    assert {*executed, *OTHERS} == {path.stem for path in NOTEBOOKS.glob("*.ipynb")}
+    assert "recomputed in the smoke profile; 0 runs were done now" in executed["table2_runtime_reductions"]
+
+    report = (out / "report.html").read_text()
+    assert report.count("src='data:image/png") == report.count("src=") == len(list(out.glob("figures/*.png")))
+    assert report.count("<td>runtime against") == 20
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_a_notebook_runs_from_any_directory(name, tmp_path):
+    parameters, shown = OTHERS[name]
+    assert shown in quiet_outputs(
+        papermill.execute_notebook(NOTEBOOKS / f"{name}.ipynb", None, parameters, cwd=tmp_path)
+    )
+
+
+@pytest.mark.parametrize("item", ["fig12", "table1", "table2", "ablation"])
+def test_redrawing_gives_the_committed_numbers(item, tmp_path):
+    shown = quiet_outputs(papermill.execute_notebook(items()[item], None, {"redraw": True}, cwd=tmp_path))
+    assert "redrawn from the committed results" in shown
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["figures"]
+    plotted = list(tmp_path.glob("out/figures/*.csv"))
+    assert plotted
+    for path in plotted:
+        pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(ROOT / "figures" / path.name))
+
+
+@pytest.mark.parametrize("item", ["fig15", "table2"])
+def test_a_single_algorithm_instance_and_point_still_draw(item, tmp_path):
+    values = (
+        [0.2] if item == "fig15" else {name: [sweep.panels[0].values[0]] for name, sweep in FIGURES.items()}
+    )
+    given = {"algorithms": ["cec-bnb"], "instances": 1, "stated_values": values, "profile": "smoke"}
+    assert "nothing to compare" in quiet_outputs(
+        papermill.execute_notebook(items()[item], None, given, cwd=tmp_path)
+    )
+
+
+@pytest.mark.parametrize("item", [*FIGURES, "table1", "table2"])
+def test_the_experiments_share_their_parameters(item):
+    shared = {
+        "profile",
+        "stated_values",
+        "instances",
+        "seed",
+        "algorithms",
+        "latency",
+        "workers",
+        "scheduler",
+        "redraw",
+        "out",
+    }
+    assert shared <= set(parameters_of(items()[item]))
+
+
+def test_a_copy_of_the_first_released_notebook_still_runs(tmp_path):
+    released = Path(__file__).parents[1] / "experiments" / "saved" / "fig13_version1.ipynb"
+    given = {"profile": "smoke", "scaled_values": [5], "algorithms": ["dpop", "cec-dpop"]}
+    assert "agree on all 6 instances" in quiet_outputs(
+        papermill.execute_notebook(released, None, given, cwd=tmp_path)
+    )
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_committed_notebook_is_executed_and_holds_nothing_of_one_run(path):
+    notebook = nbformat.read(path, 4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    assert {key for cell in notebook.cells for key in cell.metadata} <= {"tags"}
+    assert set(notebook.metadata) == {"kernelspec", "language_info"}
+    assert not re.search(
+        rf"{re.escape(str(ROOT))}|/(home|tmp|root|Users)/[\w.-]+/\w+\.", json.dumps(notebook)
+    )
+    quiet_outputs(notebook)
+
+
+def test_copying_the_notebooks_overwrites_nothing(tmp_path, capsys):
+    assert main(["notebooks", str(tmp_path / "mine")]) == 0
+    assert {p.name for p in (tmp_path / "mine").iterdir()} == {p.name for p in NOTEBOOKS.glob("*.ipynb")}
+    (edited := tmp_path / "solve_your_own.ipynb").write_text("my work")
+    assert main(["notebooks", str(tmp_path)]) == 2
+    assert "solve_your_own.ipynb exists" in capsys.readouterr().err
+    assert (list(tmp_path.glob("*.ipynb")), edited.read_text()) == ([edited], "my work")

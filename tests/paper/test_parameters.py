@@ -1,0 +1,63 @@
+import pytest
+
+from cecdpop import InputError
+from cecdpop.cli import main
+from cecdpop.paper.parameters import configure, configure_all
+from cecdpop.paths import DATA
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"profile": "fast"},
+        {"stated_values": "[3,4]"},
+        {"stated_values": [True]},
+        {"stated_values": [5, 5]},
+        {"scaled_values": [2.5]},
+        {"scaled_values": ["5"]},
+        {"instances": "3"},
+        {"seed": -1},
+        {"latency": "slow"},
+        {"algorithms": "dpop"},
+        {"values": [5]},
+    ],
+)
+def test_a_mistyped_parameter_is_named(parameters):
+    with pytest.raises(InputError, match=next(iter(parameters))):
+        configure("fig13", **parameters)
+
+
+def test_values_reach_the_sweep_that_they_are_for():
+    table2 = configure_all("table2", "smoke", stated_values={"fig13": [15, 10]}, instances=3)
+    assert [table2[item].panels[0].values for item in ("fig13", "fig16")] == [(10, 15), (5, 10)]
+    steps, latency, _ = configure_all("ablation", "smoke", rlfa_sizes=[6], latencies=[0.5]).values()
+    assert [panel.values for panel in steps.panels + latency.panels] == [(11, 15), (6,), (0.5,), (0.5,)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["fig13", "-p", "instance", "3"], "Did you mean 'instances'?"),
+        (["fig01_04", "-p", "seed", "3"], "unknown parameter 'seed'"),
+        (["-p", "instances", "three"], "instances must be a whole number"),
+        (["-p", "redraw", "maybe"], "redraw must be True or False"),
+        (["-p", "workers", "1.5"], "workers must be a whole number"),
+        (["-p", "out", "[1]"], "out must be the name of a folder"),
+        (["-p", "latency", "[1"], "cannot read '[1'"),
+        (["fig10", "-p", "algorithms", "[cec, dpop]"], "unknown algorithm 'cec'"),
+        (["table1", "-p", "algorithms", "[dpop]"], "unknown algorithm 'dpop'"),
+        (["fig11", "-p", "stated_values", "[2]"], "stated_values: density must be a number from 0 to 1"),
+        (["table2", "-p", "stated_values", "[5]"], "takes stated_values by figure"),
+        (["table2", "-p", "stated_values", "{fig31: [5]}"], "unknown figure in stated_values 'fig31'"),
+        (["fig13", "--redraw", "-p", "seed", "1"], "the committed results have no dpop run"),
+        (["fig13", "--redraw", "-p", "latency", "1e-3"], "latency=0.001"),
+        (["--workers", "2", "--scheduler", "tcp://127.0.0.1:1"], "not both"),
+        (["--out", str(DATA)], "would overwrite the committed files"),
+        (["--out", str(DATA.parent)], "would overwrite the committed files"),
+    ],
+)
+def test_reproduce_refuses_before_it_runs_anything(arguments, words, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["reproduce", *arguments]) == 2
+    assert words in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,66 @@
+import shutil
+
+import pandas as pd
+import pytest
+
+from cecdpop.cli import main
+from cecdpop.paper import sources as results
+from cecdpop.paper.sources import COMMITTED
+
+
+def small_rows(item="fig13"):
+    return pd.read_csv(COMMITTED / f"{item}.csv", dtype=str).query(
+        "x in ('5.0', '10.0') and instance in ('0', '1')"
+    )
+
+
+def test_a_sample_of_every_committed_table_repeats(capsys):
+    assert main(["verify", "--sample", "2"]) == 0
+    assert "All 22 recomputed runs equal" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("item", "column", "value"),
+    [
+        ("fig13", "objective", "1.0"),
+        ("fig13", "objective", None),
+        ("fig13", "status", "over_budget"),
+        ("fig13", "messages", "7"),
+        ("fig13", "values_used", None),
+        ("fig13", "seed", "7"),
+        ("fig13", "instance_hash", "0123"),
+        ("table1", "pairs_consistent", "7"),
+    ],
+)
+def test_verify_fails_on_an_altered_row(item, column, value, tmp_path, capsys):
+    rows, command = small_rows(item).head(2), ["verify", item, "--results", str(tmp_path)]
+    shutil.copy(COMMITTED / f"{item}.json", tmp_path)
+    rows.assign(cpu_seconds=9).to_csv(tmp_path / f"{item}.csv", index=False)
+    assert main(command) == 0
+    rows.loc[rows.index[0], column] = value
+    rows.to_csv(tmp_path / f"{item}.csv", index=False)
+    assert main(command) == 1
+    *_, headline, _, row = capsys.readouterr().out.splitlines()
+    assert headline.startswith("1 of 2 recomputed runs differ")
+    assert {item, rows.algorithm.iloc[0], column} <= set(row.split())
+
+
+@pytest.mark.parametrize("column", ["item", "panel", "algorithm"])
+def test_a_row_that_cannot_be_run_is_named(column, tmp_path, capsys):
+    small_rows().head(1).assign(**{column: "other"}).to_csv(tmp_path / "fig13.csv", index=False)
+    assert main(["verify", "--results", str(tmp_path)]) == 2
+    assert f"fig13.csv, line 2: unknown {column} 'other'" in capsys.readouterr().err
+
+
+def test_checking_nothing_is_no_success(tmp_path):
+    assert main(["verify", "--results", str(tmp_path)]) == 2
+    small_rows().assign(status="not_run").to_csv(tmp_path / "fig13.csv", index=False)
+    assert main(["verify", "--results", str(tmp_path)]) == 1
+
+
+def test_reproduce_fails_if_its_rows_differ_from_the_committed_ones(tmp_path, monkeypatch, capsys):
+    small_rows("table1").assign(pairs_allowed=1).to_csv(tmp_path / "table1.csv", index=False)
+    monkeypatch.setattr(results, "COMMITTED", tmp_path)
+    assert main(["reproduce", "table1", "--profile", "smoke", "--out", str(tmp_path / "out")]) == 1
+    for text in capsys.readouterr().err, (tmp_path / "out" / "report.html").read_text():
+        assert "2 of 2 recomputed runs differ" in text

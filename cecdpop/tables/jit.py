@@ -1,11 +1,14 @@
 """What the kernels need from numba."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from llvmlite import ir
 from numba import extending, njit, types
 from numpy.typing import NDArray
+
+from cecdpop.tables.sources import source_digest
 
 WORD = 8  # bytes
 intrinsic: Callable[..., Any] = extending.intrinsic  # its stubs count the context as a caller's argument
@@ -15,10 +18,18 @@ def kernel(signature: str | None = None, **options: Any) -> Callable[[Callable[.
     """Compile a function and cache it on disk. With a signature, that happens now and never on a clock."""
 
     def compiled(function: Callable[..., Any]) -> Any:
-        try:
-            return njit(signature, cache=True, **options)(function)
-        except RuntimeError:  # neither the package's folder nor the user's cache is writable
-            return njit(signature, **options)(function)
+        dispatcher: Any = njit(**options)(function)
+        if dispatcher is function:  # NUMBA_DISABLE_JIT is set
+            return function
+        with suppress(RuntimeError):  # neither the package's folder nor the user's cache is writable
+            dispatcher.enable_caching()
+            # numba's own stamp covers one file, but callees and constants from others are compiled in.
+            index = dispatcher._cache._cache_file
+            index._source_stamp = index._source_stamp, source_digest(function.__module__)
+        if signature:
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
+        return dispatcher
 
     return compiled
 

@@ -7,12 +7,14 @@ from importlib import import_module
 from pathlib import Path
 
 from cecdpop.errors import InputError, InputWarning, unknown
+from cecdpop.formats import celar
+from cecdpop.formats.celar import RadioProblem, radio_instances
 from cecdpop.formats.files import COMPRESSIONS, read_text, write_text
 from cecdpop.formats.reading import at
 from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.problem import Problem
 
-__all__ = ["load", "save"]
+__all__ = ["RadioProblem", "load", "radio_instances", "save"]
 
 MODULES = {"xcsp": "xcsp", "yaml": "pydcop", "wcsp": "wcsp"}
 EXTENSIONS = {".xml": "xcsp", ".xcsp": "xcsp", ".yaml": "yaml", ".yml": "yaml", ".wcsp": "wcsp"}
@@ -26,9 +28,12 @@ def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
     file, format = _named(path, format)
     with at(str(file)), no_garbage_collection(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        text = read_text(file)
-        reader = import_module(f"{__name__}.{MODULES[format or _guess(text)]}")
-        problem: Problem = reader.read(text, file.name.partition(".")[0])
+        if file.is_dir() or (format is None and radio_instances(file)):
+            problem: Problem = celar.read(file)
+        else:
+            text = read_text(file)
+            reader = import_module(f"{__name__}.{MODULES[format or _guess(text)]}")
+            problem = reader.read(text, file.name.partition(".")[0])
     for warning in caught:
         warnings.warn(f"{file}: {warning.message}", warning.category, stacklevel=2)
     return problem

@@ -23,7 +23,7 @@ _MARKS = [  # UTF-32's mark starts with UTF-16's, so it comes first
 ]
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, may_be_empty: bool = False) -> str:
     try:
         with path.open("rb") as file:
             magic = file.peek(6)
@@ -38,7 +38,7 @@ def read_text(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise InputError(f"it holds more than {MAX_BYTES:,} bytes, the limit after decompression")
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if not text.strip():
+    if not text.strip() and not may_be_empty:
         raise InputError("the file is empty")
     return text
 

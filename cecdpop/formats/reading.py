@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice, product
 from math import inf, isinf, prod
@@ -69,6 +69,7 @@ class Builder:
         self.domains: dict[str, Sequence[Value]] = {}
         self.constraints: list[Constraint] = []
         self._values = self._entries = self._steps = 0
+        self._tables: dict[Hashable, tuple[Any, Any]] = {}
         self._places: list[str] = []
         self._deferred: list[tuple[str, Callable[[], None]]] = []
 
@@ -129,6 +130,19 @@ class Builder:
         if listed:
             entry[tuple(np.array(list(listed)).T)] = np.arange(1, len(listed) + 1)
         self.constraints.append(Constraint(tuple(scope), costs[entry], allowed[entry], name))
+
+    def add_test(
+        self, name: str, scope: Sequence[str], holds: Callable[..., Any], cost: Number, key: Hashable
+    ) -> None:
+        """A constraint that charges `cost` where `holds`, a function of arrays of values, is false."""
+        self._reserve(scope)
+        domains = [self.domains[x] for x in scope]
+        key = (key, cost, *domains)
+        if key not in self._tables:
+            costs, allowed = self._split([cost, 0])
+            entry = holds(*np.ix_(*domains)).astype(np.int8)  # type: ignore[arg-type]
+            self._tables[key] = costs[entry], allowed[entry]
+        self.constraints.append(Constraint(tuple(scope), *self._tables[key], name))
 
     def add_function(self, name: str, scope: Sequence[str], cost: Callable[[dict], Any], steps: int) -> None:
         """A constraint from a function of a mapping of names to values, which takes about `steps` a call."""

@@ -97,7 +97,7 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (dict(self.domains), self.constraints, self.sense, dict(self.agents))
-        return Problem, (*parts, self.name, self.constant, self.bound)
+        return type(self), (*parts, self.name, self.constant, self.bound)
 
     def _repr_html_(self) -> str:
         variables = ((x, _values(domain), self.agents[x]) for x, domain in self.domains.items())

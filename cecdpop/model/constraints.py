@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cecdpop.errors import InputError, unknown
+from cecdpop.model.labels import aligned, snapshot
 
 Value = Hashable
 Definition = Callable[..., Any] | ArrayLike
+Tables = tuple[NDArray[Any], NDArray[np.bool_]]  # a constraint's `table` and `allowed`
 
 RELATIONS: Mapping[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -43,6 +45,9 @@ class Constraint:
     name: str = ""
     relation: str = ""
 
+    def __post_init__(self) -> None:
+        vars(self).update(table=snapshot(self.table), allowed=snapshot(self.allowed))
+
     @property
     def is_hard(self) -> bool:
         """Whether it forbids anything. A constraint can be hard and carry utilities too."""
@@ -62,17 +67,56 @@ class Rule:
 def hard(scope: str | Iterable[str], allowed: Definition, name: str = "") -> Rule:
     """A constraint that must hold. It adds nothing to the objective.
 
-    `allowed` is one of ``< <= > >= = !=``, a table of truth values, or a function of the values.
+    Parameters
+    ----------
+    scope : str or sequence of str
+        The variables that it is on.
+    allowed : str, table or function
+        One of ``< <= > >= = !=``, a table of truth values (read as in `soft`), or a function of the values.
+    name : str, optional
+        What messages call it.
+
+    Returns
+    -------
+    Rule
+        An item for the constraints of a `Problem`.
+
+    Examples
+    --------
+    >>> from cecdpop import Problem
+    >>> Problem({"x": [1, 2], "y": [1, 2]}, [hard(("x", "y"), "<")]).constraints[0].allowed.tolist()
+    [[False, True], [False, False]]
     """
-    return Rule(_as_scope(scope), allowed, True, name)
+    return Rule(_as_scope(scope), snapshot(allowed), True, name)
 
 
 def soft(scope: str | Iterable[str], utility: Definition, name: str = "") -> Rule:
-    """A term of the objective: a table with one axis per variable, or a function of the values.
+    """A term of the objective.
 
-    An entry of ``-inf`` when maximising, or ``inf`` when minimising, is forbidden.
+    Parameters
+    ----------
+    scope : str or sequence of str
+        The variables that it is on.
+    utility : table or function
+        A table with one axis per variable, which is copied, or a function of the values. An entry of
+        ``-inf`` when maximising, or ``inf`` when minimising, is forbidden. A pandas Series or DataFrame
+        is aligned by its labels. With a default index, or labels unrelated to the domain, position
+        applies; a partial match is an error.
+    name : str, optional
+        What messages call it.
+
+    Returns
+    -------
+    Rule
+        An item for the constraints of a `Problem`.
+
+    Examples
+    --------
+    >>> from cecdpop import Problem
+    >>> Problem({"day": ["mon", "tue"]}, [soft("day", [3, 5])]).evaluate({"day": "tue"})
+    5
     """
-    return Rule(_as_scope(scope), utility, False, name)
+    return Rule(_as_scope(scope), snapshot(utility), False, name)
 
 
 def _as_scope(scope: str | Iterable[str]) -> tuple[str, ...]:
@@ -85,29 +129,69 @@ def tabulate(
     written: Rule | Constraint, domains: Mapping[str, Sequence[Value]], maximise: bool, default_name: str
 ) -> Constraint:
     """Check a constraint against the domains and return it as read-only tables."""
-    if not isinstance(written, Rule | Constraint):
-        raise InputError(f"constraint {default_name!r} must come from hard() or soft(), not {written!r}")
-    name, scope = written.name or default_name, tuple(written.scope)
-    try:
-        shape = _shape(scope, domains)
+    return Tabulator(domains, maximise).tabulate(written, default_name)
+
+
+class Tabulator:
+    """Tabulates one problem's constraints. Equal tables become one read-only array."""
+
+    def __init__(self, domains: Mapping[str, Sequence[Value]], maximise: bool) -> None:
+        self.domains, self.maximise = domains, maximise
+        self._stored: dict[Hashable, NDArray[Any]] = {}
+        # By the identity of what was written. That is kept too, or another object could take its id.
+        self._done: dict[Hashable, tuple[Tables, Rule | Constraint]] = {}
+
+    def tabulate(self, written: Rule | Constraint, default_name: str) -> Constraint:
+        if not isinstance(written, Rule | Constraint):
+            raise InputError(f"constraint {default_name!r} must come from hard() or soft(), not {written!r}")
+        name, scope = str(written.name or default_name), tuple(written.scope)
         if isinstance(written, Constraint):
-            relation = written.relation
-            table, finite = _numbers(_shaped(written.table, shape), maximise)
-            allowed = _truths(_shaped(written.allowed, shape)) & finite
-            if table[~allowed].any():
-                table = np.where(allowed, table, 0)
+            relation, source = written.relation, (id(written.table), id(written.allowed))
         else:
             relation = written.definition if isinstance(written.definition, str) else ""
-            entries = _shaped(_entries(written, [domains[x] for x in scope]), shape)
+            source = (id(written.definition), written.is_hard)
+        try:
+            shape = _shape(scope, self.domains)
+            key = (source, *[id(self.domains[x]) for x in scope])
+            if key in self._done:
+                tables = self._done[key][0]
+            else:
+                tables = self._tables(written, shape)
+                if isinstance(written, Constraint) or not callable(written.definition):
+                    self._done[key] = tables, written  # a function is called anew: it may draw at random
+        except InputError as error:
+            place = f"constraint {name!r} on ({', '.join(map(str, scope))})"
+            raise InputError(f"{place}: {error}") from error.__cause__
+        return unchecked(tuple(map(str.__str__, scope)), tables, name, relation)
+
+    def _tables(self, written: Rule | Constraint, shape: tuple[int, ...]) -> Tables:
+        axes = [(x, self.domains[x]) for x in written.scope]
+        if isinstance(written, Constraint):
+            table, finite = _numbers(_shaped(aligned(written.table, axes), shape), self.maximise)
+            allowed = _truths(_shaped(aligned(written.allowed, axes), shape)) & finite
+            if not allowed.all():
+                table = np.where(allowed, table, 0)
+        else:
+            entries = _shaped(aligned(_entries(written, [domain for _, domain in axes]), axes), shape)
             if written.is_hard:
                 table, allowed = np.zeros(shape, np.int64), _truths(entries)
             else:
-                table, allowed = _numbers(entries, maximise)
-    except InputError as error:
-        place = f"constraint {name!r} on ({', '.join(map(str, scope))})"
-        raise InputError(f"{place}: {error}") from error.__cause__
-    table.flags.writeable = allowed.flags.writeable = False
-    return Constraint(scope, table, allowed, name, relation)
+                table, allowed = _numbers(entries, self.maximise)
+        return self._store(table), self._store(allowed)
+
+    def _store(self, array: NDArray[Any]) -> NDArray[Any]:
+        content = array.tobytes()
+        key = (array.dtype, array.shape, content)
+        if (stored := self._stored.get(key)) is None:  # a view of the key: read-only, and no second copy
+            stored = self._stored[key] = np.ndarray(array.shape, array.dtype, content)
+        return stored
+
+
+def unchecked(scope: tuple[str, ...], tables: Tables, name: str = "", relation: str = "") -> Constraint:
+    """A constraint on arrays that nobody will change. They are not copied, so many can share them."""
+    constraint = object.__new__(Constraint)
+    vars(constraint).update(scope=scope, table=tables[0], allowed=tables[1], name=name, relation=relation)
+    return constraint
 
 
 def _shape(scope: tuple[str, ...], domains: Mapping[str, Sequence[Value]]) -> tuple[int, ...]:
@@ -118,7 +202,7 @@ def _shape(scope: tuple[str, ...], domains: Mapping[str, Sequence[Value]]) -> tu
             raise unknown("variable", x, domains)
         if scope.count(x) > 1:
             raise InputError(f"variable {x!r} is repeated")
-    shape = tuple(len(domains[x]) for x in scope)
+    shape = tuple([len(domains[x]) for x in scope])
     if prod(shape) > MAX_CELLS:
         raise InputError(f"its table would have {prod(shape):,} entries; the limit is {MAX_CELLS:,}")
     return shape
@@ -160,17 +244,17 @@ def _truths(entries: NDArray[Any]) -> NDArray[np.bool_]:
         for entry in entries.flat:
             if not isinstance(entry, Real | np.bool_) or entry not in (0, 1):
                 raise InputError(f"a hard constraint holds True or False (1 or 0), not {entry!r}")
-    return entries.astype(bool)
+    return entries.astype(bool, copy=False)
 
 
-def _numbers(entries: NDArray[Any], maximise: bool) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+def _numbers(entries: NDArray[Any], maximise: bool) -> Tables:
     """Split entries into finite numbers, as int64 if all are whole, and where they are allowed."""
     if entries.dtype.kind in "bi":
-        return entries.astype(np.int64), np.ones(entries.shape, bool)
+        return entries.astype(np.int64, copy=False), np.ones(entries.shape, bool)
     if entries.dtype.kind != "f":
         entries = entries.astype(object)
         for entry in entries.flat:
-            if not isinstance(entry, Real | np.bool_):
+            if not isinstance(entry, Real | np.bool_) or isinstance(entry, np.timedelta64):
                 raise InputError(f"the table holds {entry!r}, which is not a number")
             if isinstance(entry, Integral) and not -(2**63) <= int(entry) < 2**63:
                 raise InputError("the table holds an integer that does not fit in 64 bits")
@@ -181,7 +265,7 @@ def _numbers(entries: NDArray[Any], maximise: bool) -> tuple[NDArray[Any], NDArr
     if (floats == -forbidden).any():
         raise InputError(f"{-forbidden} would make the objective unbounded; forbid an entry with {forbidden}")
     allowed = floats != forbidden
-    floats[~allowed] = 0
+    floats[~allowed | (floats == 0)] = 0  # -0.0 too, so that equal tables have equal bytes
     # A float past 2**53 stands for a magnitude, not for an exact integer.
     large = entries[np.abs(floats) > 2**53]
     if (floats == np.rint(floats)).all() and all(isinstance(entry, Integral) for entry in large):

@@ -4,9 +4,10 @@ An entry's cost is how far it falls short of the best entry of its constraint. I
 keep their unit. Decimal ones are scaled by a power of two, so that all solvers add exactly.
 """
 
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, frexp, isfinite
+from math import ceil, frexp, inf, isfinite, prod
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ Costs = NDArray[np.int64]
 FORBIDDEN = 2**62 - 1
 # The costs of a decimal problem add up to less than 2**DECIMAL_BITS units.
 DECIMAL_BITS = 54
+# Tables of one shape are converted together, up to this many entries at a time.
+BATCH_ENTRIES = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,49 +59,106 @@ def cost_network(problem: Problem, cap: int | float | None = None) -> CostNetwor
     number = {x: i for i, x in enumerate(problem.domains)}
     sign = -1 if problem.sense == "max" else 1
     decimal = any(c.table.dtype.kind == "f" for c in problem.constraints)
-    shortfalls = [_shortfall(c, sign, decimal, cap) for c in problem.constraints]
-    best = problem.constant + sum(value for value, _ in shortfalls)
-    spread = sum(short.max().item() for _, short in shortfalls)
+    batches = [_Batch(batch, sign, decimal, cap) for batch in _batches(problem.constraints)]
+    keys = [_key(c) for c in problem.constraints]
+    bests = {key: value for batch in batches for key, value in zip(batch.keys, batch.bests, strict=True)}
+    ranges = {key: value for batch in batches for key, value in zip(batch.keys, batch.ranges, strict=True)}
+    best = problem.constant + sum(bests[key] for key in keys)
+    spread = sum(ranges[key] for key in keys)
 
     exponent, top = 0, min(spread + 1, FORBIDDEN)
     if decimal:
         if not isfinite(spread + abs(best)):
             raise InputError(f"the constraints of {problem.name!r} add up to more than a float can hold")
         exponent = min(DECIMAL_BITS - frexp(spread)[1], 1074)
-        top = 2**DECIMAL_BITS + len(shortfalls)
+        top = 2**DECIMAL_BITS + len(keys)
     elif problem.bound is not None:
         top = max(0, min(top, ceil(sign * (Fraction(problem.bound) - Fraction(best)))))
 
-    factors: dict[tuple[int, ...], Factor] = {}
-    for constraint, (value, short) in zip(problem.constraints, shortfalls, strict=True):
-        whole = np.rint(np.ldexp(short, exponent)) if decimal else np.minimum(short, FORBIDDEN)
-        numbers = [number[x] for x in constraint.scope]
-        axes = sorted(range(len(numbers)), key=numbers.__getitem__)
-        costs = np.where(constraint.allowed, whole.astype(np.int64), FORBIDDEN).transpose(axes).copy()
-        scope, name = tuple(sorted(numbers)), constraint.name
-        if earlier := factors.get(scope):
-            costs, value = costs + earlier.costs, value + earlier.best
-            name = f"{earlier.name} + {name}" if len(earlier.name) < 200 else earlier.name
-        forbidden = costs >= top
-        costs[forbidden] = FORBIDDEN
-        costs.flags.writeable = False
-        factors[scope] = Factor(scope, costs, bool(forbidden.any()), name, value)
+    # Each table's costs and whether it is hard. A transposed one or a sum is made once, on first use.
+    tables: dict[Hashable, tuple[Costs, bool]] = {}
+    while batches:
+        tables.update(batches.pop().costs(exponent if decimal else None, top))
+    terms: dict[tuple[int, ...], list[tuple[Constraint, Hashable, tuple[int, ...]]]] = {}
+    for constraint, key in zip(problem.constraints, keys, strict=True):
+        numbers = tuple([number[x] for x in constraint.scope])
+        scope = tuple(sorted(numbers))
+        axes = () if scope == numbers else tuple(map(numbers.index, scope))
+        terms.setdefault(scope, []).append((constraint, key, axes))
+
+    factors = []
+    for scope, ((first, key, axes), *others) in terms.items():
+        name, value = first.name, bests[key]
+        for constraint, other, _ in others:
+            value = bests[other] + value
+            if len(name) < 200:
+                name = f"{name} + {constraint.name}"
+        if axes or others:
+            parts = tuple(term[1:] for term in terms[scope])
+            if parts not in tables:
+                tables[parts] = _added(
+                    [tables[k][0].transpose(order) if order else tables[k][0] for k, order in parts], top
+                )
+            key = parts
+        factors.append(Factor(scope, *tables[key], name, value))
 
     sizes = tuple(map(len, problem.domains.values()))
     unit = sign * 2.0**-exponent if decimal else sign
-    return CostNetwork(problem.variables, sizes, tuple(factors.values()), top, best, unit, spread)
+    return CostNetwork(problem.variables, sizes, tuple(factors), top, best, unit, spread)
 
 
-def _shortfall(
-    constraint: Constraint, sign: int, decimal: bool, cap: int | float | None
-) -> tuple[int | float, NDArray[Any]]:
-    """The constraint's best entry, and each allowed entry's distance from it."""
-    table = constraint.table.astype(np.float64) if decimal else constraint.table
-    feasible = table[constraint.allowed]
-    best = (feasible.min() if sign > 0 else feasible.max()) if feasible.size else table.dtype.type(0)
-    with np.errstate(over="ignore"):
-        short = table - best if sign > 0 else best - table
-    if not decimal:
-        short = short.view(np.uint64)  # a difference of two int64 values always fits unsigned
-    short[~constraint.allowed] = 0
-    return best.item(), short if cap is None else np.minimum(short, cap)
+def _key(constraint: Constraint) -> Hashable:
+    return id(constraint.table), id(constraint.allowed)  # a problem stores equal tables once
+
+
+def _batches(constraints: Sequence[Constraint]) -> Iterator[list[Constraint]]:
+    """One constraint for each distinct table, grouped by shape."""
+    groups: dict[tuple[int, ...], list[Constraint]] = {}
+    for constraint in {_key(c): c for c in constraints}.values():
+        groups.setdefault(constraint.table.shape, []).append(constraint)
+    for shape, group in groups.items():
+        size = max(1, BATCH_ENTRIES // prod(shape))
+        for start in range(0, len(group), size):
+            yield group[start : start + size]
+
+
+class _Batch:
+    """Tables of one shape, a row each: its best entry, and each allowed entry's distance from that."""
+
+    def __init__(self, batch: list[Constraint], sign: int, decimal: bool, cap: int | float | None) -> None:
+        self.keys, self.shape = [_key(c) for c in batch], batch[0].table.shape
+        table = np.array([c.table for c in batch], np.float64 if decimal else np.int64).reshape(
+            len(batch), -1
+        )
+        self.forbidden = ~np.array([c.allowed for c in batch]).reshape(table.shape)
+        low, high = (-inf, inf) if decimal else (-(2**63), 2**63 - 1)
+        np.putmask(table, self.forbidden, high if sign > 0 else low)
+        best = table.min(axis=1) if sign > 0 else table.max(axis=1)
+        best[self.forbidden.all(axis=1)] = 0
+        with np.errstate(over="ignore"):
+            short = table - best[:, None] if sign > 0 else best[:, None] - table
+        if not decimal:
+            short = short.view(np.uint64)  # a difference of two int64 values always fits unsigned
+        np.putmask(short, self.forbidden, 0)
+        self.short: NDArray[Any] = short if cap is None else np.minimum(short, cap)
+        self.bests, self.ranges = best.tolist(), self.short.max(axis=1).tolist()
+
+    def costs(self, exponent: int | None, top: int) -> Iterator[tuple[Hashable, tuple[Costs, bool]]]:
+        if exponent is None:
+            costs = np.minimum(self.short, FORBIDDEN).astype(np.int64)
+        else:
+            costs = np.rint(np.ldexp(self.short, exponent)).astype(np.int64)
+        forbidden = self.forbidden | (costs >= top)
+        np.putmask(costs, forbidden, FORBIDDEN)
+        costs.flags.writeable = False
+        tables = zip(costs.reshape(-1, *self.shape), forbidden.any(axis=1).tolist(), strict=True)
+        return zip(self.keys, tables, strict=True)
+
+
+def _added(tables: list[Costs], top: int) -> tuple[Costs, bool]:
+    total = tables[0].copy()
+    for table in tables[1:]:
+        total += table
+        np.putmask(total, total >= top, FORBIDDEN)
+    total.flags.writeable = False
+    return total, bool((total == FORBIDDEN).any())

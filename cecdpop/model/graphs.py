@@ -20,6 +20,20 @@ def to_networkx(problem: Problem) -> "nx.Graph":
 
     A node has a `domain` and an `agent`. Nodes and edges list their `constraints`; one on three or
     more variables is on each edge between them.
+
+    Parameters
+    ----------
+    problem : Problem
+
+    Returns
+    -------
+    networkx.Graph
+
+    Examples
+    --------
+    >>> from cecdpop.generators import worked_example
+    >>> sorted(to_networkx(worked_example())["x2"])
+    ['x1', 'x4', 'x5']
     """
     import networkx as nx
 
@@ -45,11 +59,25 @@ def from_networkx(
 ) -> Problem:
     """A problem with a variable ``str(node)`` for each node.
 
-    Nodes may have the attributes `domain` and `agent`. Nodes and edges may have `hard` and `soft`
-    (what the functions of those names take) and `constraints`. The arguments are the defaults for
-    every node's domain and every edge's constraints. An edge's scope is in the order that
-    ``graph.edges`` gives, so use a directed graph for relations such as ``<``.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Nodes may have the attributes `domain` and `agent`. Nodes and edges may have `hard` and `soft`
+        (what the functions of those names take) and `constraints`. An edge's scope is in the order that
+        ``graph.edges`` gives, so use a directed graph for relations such as ``<``.
+    domain : iterable, optional
+        The values of each node that has none of its own.
+    hard, soft : optional
+        The constraints of each edge that has none of its own.
+    sense : {"max", "min"}, optional
+        By default the graph's `sense` attribute, or else "max".
 
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> from cecdpop import solve
     >>> print(solve(from_networkx(nx.petersen_graph(), domain="red green".split(), hard="!=")).status)

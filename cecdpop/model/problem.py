@@ -1,18 +1,20 @@
 """The DCOP of the paper's Section 2: agents, variables, domains, constraints and who owns what."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
 from itertools import islice
 from math import fsum, isfinite
 from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
-
 from cecdpop.errors import InputError, unknown
-from cecdpop.model.constraints import MAX_CELLS, Constraint, Rule, Value, tabulate
+from cecdpop.model.constraints import MAX_CELLS, Constraint, Rule, Tabulator, Value
 from cecdpop.model.display import html_card, html_table
+from cecdpop.model.labels import as_mapping, plain
 
 SHOWN_VALUES = 8
 
@@ -21,11 +23,29 @@ SHOWN_VALUES = 8
 class Problem:
     """An immutable DCOP.
 
-    `domains` maps each variable's name to its values. `agents` maps a variable to its owner; a
-    variable left out is its own agent. The objective is `constant` plus the sum of the soft
-    constraints, and `sense` is ``"max"`` or ``"min"``. With a `bound`, an assignment is feasible
-    only if its objective is strictly better than that.
+    Two problems are equal if they have the same variables and values in the same order, the same
+    constraints in any order, and the same sense, owners, constant and bound. The names of the problem
+    and of its constraints are only labels, and do not count.
 
+    Parameters
+    ----------
+    domains : mapping
+        Each variable's name and its values.
+    constraints : iterable
+        What `hard` and `soft` return, or another problem's constraints.
+    sense : {"max", "min"}
+        Whether the objective, `constant` plus the sum of the soft constraints, is maximised or minimised.
+    agents : mapping, optional
+        Each variable's owner. A variable left out is its own agent.
+    name : str, optional
+        What reports call the problem.
+    constant : number, optional
+        A term of the objective that no variable affects.
+    bound : number, optional
+        With one, an assignment is feasible only if its objective is strictly better than this.
+
+    Examples
+    --------
     >>> from cecdpop import hard, soft
     >>> problem = Problem(
     ...     {"x": range(3), "y": range(3)},
@@ -53,20 +73,20 @@ class Problem:
         constant: int | float = 0,
         bound: int | float | None = None,
     ) -> None:
-        if sense not in ("max", "min"):
+        domains, agents = as_mapping("domains", domains), as_mapping("agents", agents)
+        if not isinstance(sense, str) or sense not in ("max", "min"):
             raise unknown("sense", sense, ("max", "min"))
         if not isinstance(domains, Mapping) or not domains:
             raise InputError("domains must map at least one variable's name to its values")
         if not isinstance(constraints, Iterable):
             raise InputError("constraints must be a list of hard() and soft() constraints")
-        checked = {x: _domain(x, values) for x, values in domains.items()}
+        checked = _domains(domains)
+        tabulate = Tabulator(checked, sense == "max").tabulate
         vars(self).update(
             domains=MappingProxyType(checked),
-            constraints=tuple(
-                tabulate(written, checked, sense == "max", f"c{i}") for i, written in enumerate(constraints)
-            ),
-            sense=sense,
-            agents=MappingProxyType(_owners(agents or {}, checked)),
+            constraints=tuple([tabulate(written, f"c{i}") for i, written in enumerate(constraints)]),
+            sense="max" if sense == "max" else "min",
+            agents=MappingProxyType(_owners({} if agents is None else agents, checked)),
             name=str(name),
             constant=_finite("constant", constant),
             bound=None if bound is None else _finite("bound", bound),
@@ -81,9 +101,10 @@ class Problem:
         """The objective of a complete assignment, or None if it is infeasible."""
         position = {}
         for x, domain in self.domains.items():
-            if x not in assignment or assignment[x] not in domain:
-                raise InputError(f"the assignment gives variable {x!r} no value from its domain")
-            position[x] = domain.index(assignment[x])
+            try:
+                position[x] = domain.index(plain(assignment[x]))
+            except (LookupError, TypeError, ValueError):
+                raise InputError(f"the assignment gives variable {x!r} no value from its domain") from None
         terms = [self.constant]
         for constraint in self.constraints:
             entry = tuple(position[x] for x in constraint.scope)
@@ -94,6 +115,24 @@ class Problem:
         if self.bound is not None and (total <= self.bound if self.sense == "max" else total >= self.bound):
             return None
         return total
+
+    @cached_property
+    def _content(self) -> Hashable:
+        arrays = {id(array): array for c in self.constraints for array in (c.table, c.allowed)}
+        digests = {key: (array.dtype.kind, sha256(array.data).digest()) for key, array in arrays.items()}
+        constraints = Counter(
+            (c.scope, digests[id(c.table)], digests[id(c.allowed)]) for c in self.constraints
+        )
+        settings = self.sense, self.constant, self.bound, tuple(self.agents.values())
+        return tuple(self.domains.items()), frozenset(constraints.items()), settings
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        return self is other or self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (dict(self.domains), self.constraints, self.sense, dict(self.agents))
@@ -115,15 +154,25 @@ class Problem:
         )
 
 
-def _domain(variable: object, values: Iterable[Value]) -> tuple[Value, ...]:
-    if not isinstance(variable, str) or not variable:
-        raise InputError(f"a variable's name is a non-empty string, not {variable!r}")
+def _domains(domains: Mapping[str, Iterable[Value]]) -> dict[str, tuple[Value, ...]]:
+    """Variables that were given one object as their domain share one tuple."""
+    checked, shared = {}, {}
+    for x, values in list(domains.items()):  # the list keeps each object, and so its id, alive
+        if not isinstance(x, str) or not x:
+            raise InputError(f"a variable's name is a non-empty string, not {x!r}")
+        if id(values) not in shared:
+            shared[id(values)] = _domain(x, values)
+        checked[str.__str__(x)] = shared[id(values)]  # a plain str, also from NumPy's subclass
+    return checked
+
+
+def _domain(variable: str, values: Iterable[Value]) -> tuple[Value, ...]:
     place = f"the domain of variable {variable!r}"
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    if isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
         raise InputError(f"{place} must be a sequence of values, not {values!r}")
     if isinstance(values, set | frozenset):  # a set's order changes from run to run
         values = sorted(values, key=lambda v: (0, v) if isinstance(v, Real) else (1, repr(v)))
-    domain = tuple(v.item() if isinstance(v, np.generic) else v for v in islice(values, MAX_CELLS + 1))
+    domain = tuple(map(plain, islice(values, MAX_CELLS + 1)))
     if not domain:
         raise InputError(f"{place} is empty")
     if len(domain) > MAX_CELLS:
@@ -136,13 +185,22 @@ def _domain(variable: object, values: Iterable[Value]) -> tuple[Value, ...]:
             raise InputError(f"{place} holds {value!r}, which is not hashable") from None
         if repeated:
             raise InputError(f"{place} holds {value!r} twice")
-        if value != value:
-            raise InputError(f"{place} holds NaN")
+        if _is_missing(value):
+            raise InputError(f"{place} holds NaN or another missing value: {value!r}")
         seen.add(value)
     return domain
 
 
+def _is_missing(value: Value) -> bool:
+    try:
+        return bool(value != value)
+    except TypeError:  # pandas' NA is neither equal nor unequal to itself
+        return True
+
+
 def _owners(agents: Mapping[str, str], domains: Mapping[str, object]) -> dict[str, str]:
+    if isinstance(agents, list | tuple) and not agents:
+        agents = {}
     if not isinstance(agents, Mapping):
         raise InputError(f"agents must map a variable's name to its owner's, not {agents!r}")
     for x, owner in agents.items():
@@ -150,7 +208,7 @@ def _owners(agents: Mapping[str, str], domains: Mapping[str, object]) -> dict[st
             raise InputError(f"agents: {unknown('variable', x, domains)}")
         if not isinstance(owner, str):
             raise InputError(f"agents: the owner of {x!r} must be a name, not {owner!r}")
-    return {x: agents.get(x, x) for x in domains}
+    return {x: str.__str__(agents.get(x, x)) for x in domains}
 
 
 def _finite(name: str, number: Any) -> int | float:

@@ -4,9 +4,12 @@ channels:
 dependencies:
   - python=3.11
   - defusedxml>=0.7
+  - filelock>=3.12
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.2
+  - loky>=3.4
   - matplotlib>=3.9
   - mistune>=3.0
   - nbclient>=0.10
@@ -16,8 +19,10 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
+  - psutil>=5.9
   - pyyaml>=6.0
   - seaborn>=0.13
+  - tabulate>=0.9
   - tqdm>=4.66
   - pip
   - pip:

@@ -11,8 +11,10 @@ from cecdpop.model.constraints import Constraint, hard, soft
 from cecdpop.model.graphs import from_networkx, to_networkx
 from cecdpop.model.outcome import Metrics, Status
 from cecdpop.model.problem import Problem
+from cecdpop.solving.estimation import Estimate, estimate
 from cecdpop.solving.inspection import inspect
 from cecdpop.solving.propagation import propagate
+from cecdpop.solving.registration import register_algorithm
 from cecdpop.solving.result import Result
 from cecdpop.solving.solver import solve
 
@@ -21,18 +23,21 @@ __version__ = "1.2.0"
 __all__ = [
     "Budget",
     "Constraint",
+    "Estimate",
     "InputError",
     "InputWarning",
     "Metrics",
     "Problem",
     "Result",
     "Status",
+    "estimate",
     "from_networkx",
     "generators",
     "hard",
     "inspect",
     "load",
     "propagate",
+    "register_algorithm",
     "save",
     "soft",
     "solve",

@@ -13,9 +13,10 @@ from pathlib import Path
 
 from cecdpop import Budget, InputError, InputWarning, Result, Status, __version__, generators
 from cecdpop.formats import load, save
-from cecdpop.model.quantities import byte_size, count
+from cecdpop.model.problem import Problem
+from cecdpop.model.quantities import byte_size, count, duration
 from cecdpop.paper.settings import PROFILES
-from cecdpop.solving.algorithms import NAMES
+from cecdpop.solving.algorithms import BUILT_IN
 from cecdpop.solving.inspection import inspect
 from cecdpop.solving.solver import solve
 
@@ -49,16 +50,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, OSError) as error:
         _tell(f"error: {error}")
         return BAD_INPUT
+    except MemoryError:
+        _tell("error: this machine ran out of memory; try a smaller problem, or a lower --max-bytes")
+        return OVER_BUDGET
     except KeyboardInterrupt:
         _tell("interrupted")
         return INTERRUPTED
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    budget = _budget(arguments)
-    result = solve(
-        load(arguments.file), arguments.algorithm, root=arguments.root, budget=budget, progress=True
-    )
+    budget, problem = _budget(arguments), _load(arguments.files)
+    options = {"root": arguments.root, "without": arguments.without}
+    result = solve(problem, arguments.algorithm, budget=budget, progress=True, **options)
     if arguments.json:
         answer = {name: getattr(result, name) for name in ("status", "objective", "assignment")}
         print(json.dumps(answer | {"metrics": asdict(result.metrics)}, default=str))
@@ -76,17 +79,20 @@ def _as_text(result: Result) -> str:
         lines.append(f"objective  {result.objective}")
     if m.bound is not None:
         lines.append(f"bound      {m.bound}")
-    work = (
-        f"{count(m.messages)} messages, {byte_size(m.message_bytes)}"
-        if m.search_nodes is None
-        else f"{count(m.search_nodes)} search nodes"
+    work, time = (
+        f"{count(m.messages)} messages, {byte_size(m.message_bytes)}",
+        f"{duration(m.cpu_seconds)} of work",
     )
-    lines.append(f"algorithm  {result.algorithm} ({work})")
+    if m.search_nodes is not None:
+        work = f"{count(m.search_nodes)} search nodes"
+    if m.simulated_seconds is not None:
+        time += f", {duration(m.simulated_seconds)} of simulated runtime"
+    lines += [f"algorithm  {result.algorithm} ({work})", f"time       {time}"]
     return "\n".join(lines + [f"{x} = {value}" for x, value in result.assignment.items()])
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
-    print(_printable(str(inspect(load(arguments.file), root=arguments.root, budget=_budget(arguments)))))
+    print(_printable(str(inspect(_load(arguments.files), root=arguments.root, budget=_budget(arguments)))))
     return ANSWERED
 
 
@@ -150,8 +156,17 @@ def _notebooks(arguments: argparse.Namespace) -> int:
     return ANSWERED
 
 
+def _load(files: list[str]) -> Problem:
+    return load(files[0] if len(files) == 1 else files)
+
+
 def _budget(arguments: argparse.Namespace) -> Budget:
-    return Budget(table_bytes=arguments.max_bytes, rows=arguments.max_rows, nodes=arguments.max_nodes)
+    return Budget(
+        table_bytes=arguments.max_bytes,
+        rows=arguments.max_rows,
+        nodes=arguments.max_nodes,
+        seconds=arguments.time_limit,
+    )
 
 
 def _tell(message: str) -> None:
@@ -223,12 +238,29 @@ def _parser() -> argparse.ArgumentParser:
     copying.add_argument("folder", type=Path, metavar="DIR", help="no file in it is overwritten")
 
     solving = command("solve", _solve, "solve a problem file")
-    solving.add_argument("--algorithm", default="cec-dpop", metavar="NAME", help=", ".join(NAMES) + default)
+    solving.add_argument(
+        "--algorithm", default="cec-dpop", metavar="NAME", help=", ".join(BUILT_IN) + default
+    )
     solving.add_argument(
         "--json", action="store_true", help="print status, objective, assignment and metrics"
     )
+    solving.add_argument(
+        "--without",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="STEP",
+        help="switch off arc-consistency, cross-edge-consistency, branch-consistency or sparse-tables",
+    )
+    solving.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this much wall time")
     for reading in solving, command("inspect", _inspect, "show a problem's size, trees and predicted tables"):
-        reading.add_argument("file", metavar="FILE", help="XCSP, pyDCOP YAML or wcsp; may be .gz or .xz")
+        reading.add_argument(
+            "files",
+            nargs="+",
+            metavar="FILE",
+            help="XCSP, wcsp, a CELAR folder, or one or more pyDCOP YAML files; may be .gz or .xz",
+        )
+        reading.set_defaults(time_limit=None)
         reading.add_argument("--root", metavar="VARIABLE", help="the tree's root (default: highest degree)")
         for flag, limit, what in (
             ("--max-bytes", Budget.table_bytes, "bytes of all tables together"),

@@ -10,8 +10,8 @@ from cecdpop.generators import worked_example
 from cecdpop.model.budget import Budget
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.paper.settings import Panel, steps_off
-from cecdpop.solving.algorithms import BNB
+from cecdpop.paper.settings import Panel
+from cecdpop.solving.algorithms import BNB, steps_off
 from cecdpop.solving.propagation import propagate
 from cecdpop.solving.solver import solve_without_advice
 

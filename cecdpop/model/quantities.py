@@ -1,7 +1,10 @@
-"""Counts, sizes and percentages in words."""
+"""Counts, sizes, times and percentages in words."""
 
 from decimal import Decimal
 from math import isnan
+
+MOST = 10**300  # where a count has to fit a float, a larger one is reported as this
+HOUR, DAY, YEAR = 3600, 86_400, 31_557_600
 
 
 def count(number: int) -> str:
@@ -32,3 +35,24 @@ def percent(*values: float | None) -> str:
     known = [v for v in values if v is not None and not isnan(v)]
     words = (f"{v:.1f}%" if (abs(v) < 9.95 and v != int(v)) or v > 99 else f"{v:,.0f}%" for v in known)
     return " to ".join(dict.fromkeys(words)) if len(known) == len(values) else ""
+
+
+def duration(seconds: float) -> str:
+    """To two digits, in the largest unit that fits.
+
+    >>> duration(0.0123), duration(75), duration(7300), duration(4e9), duration(1e30)
+    ('12 ms', '75 s', '2 hours', '130 years', '3.2e22 years')
+    """
+    for unit, size in ("years", YEAR), ("days", DAY), ("hours", HOUR), ("minutes", 60):
+        if seconds >= 2 * size:
+            return f"{two_digits(seconds / size)} {unit}"
+    return f"{two_digits(seconds)} s" if seconds >= 1 else f"{two_digits(1000 * seconds)} ms"
+
+
+def two_digits(number: float) -> str:
+    """
+    >>> two_digits(1.04), two_digits(3.14), two_digits(12345), two_digits(2.5e11)
+    ('1', '3.1', '12,000', '2.5e11')
+    """
+    rounded = float(f"{number:.2g}")
+    return f"{rounded:,g}" if rounded < 10**6 else f"{Decimal(rounded):.1e}".replace("+", "")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from cecdpop.generators import random_dcop, rlfa
 from cecdpop.model.problem import Problem
-from cecdpop.solving.algorithms import BNB, CROSS_EDGE, SPARSE
+from cecdpop.solving.algorithms import BNB, CROSS_EDGE, SPARSE, without
 
 STATED, SCALED = "as stated", "scaled"
 LABELS = {
@@ -86,16 +86,6 @@ class Sweep:
     def instance(self, panel: Panel, x: float, index: int) -> tuple[int, Problem]:
         seed = self.instance_seed(panel, x, index)
         return seed, panel.problem(x, seed)
-
-
-def without(algorithm: str, *steps: str) -> str:
-    """The name of an algorithm with steps switched off, as a table of runs gives it."""
-    return " without ".join([algorithm, *steps])
-
-
-def steps_off(name: str) -> tuple[str, list[str]]:
-    algorithm, *steps = name.split(" without ")
-    return algorithm, steps
 
 
 _AXES = {

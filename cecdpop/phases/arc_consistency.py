@@ -39,14 +39,9 @@ async def arc_consistency(agent: Agent) -> None:
     listeners = [x for x in agent.neighbours if x in agent.hard]
 
     def revise_and_tell(constraints: Iterable[tuple[Factor, Mask]]) -> int:
-        before = agent.domains[agent.number]
-        for factor, allowed in constraints:
-            _revise(agent, factor, allowed)
-        if agent.domains[agent.number] is before:
+        if not _revise(agent, constraints):
             return 0
-        message = Domain(agent.domains[agent.number])
-        for x in listeners:
-            agent.send(x, message)
+        agent.send_all(listeners, Domain(agent.domains[agent.number]))
         return len(listeners)
 
     def react(mail: list[tuple[int, Domain]]) -> int:
@@ -57,12 +52,10 @@ async def arc_consistency(agent: Agent) -> None:
     # Every agent starts at once, as if woken by its parent.
     owed = len(agent.children) + revise_and_tell(agent.hard[agent.number])
     await until_quiet(agent, Domain, react, AcDone, owed, woken_by=agent.parent)
-    for child in agent.children:
-        agent.send(child, AcDone())
+    agent.send_all(agent.children, AcDone())
 
     soft_only = [x for x in agent.neighbours if x not in agent.hard]
-    for x in soft_only:
-        agent.send(x, FinalDomain(agent.domains[agent.number]))
+    agent.send_all(soft_only, FinalDomain(agent.domains[agent.number]))
     for x, message in await agent.gather(FinalDomain, len(soft_only)):
         agent.domains[x] = message.values
 
@@ -70,6 +63,11 @@ async def arc_consistency(agent: Agent) -> None:
 def supported(agent: Agent, scope: tuple[int, ...], allowed: Mask, onto: tuple[int, ...]) -> Mask:
     """The values of `onto` that a constraint allows with some values from the other domains."""
     agent.count(allowed.size)
+    if len(scope) == 2:  # the usual case, worth a shorter way
+        if len(onto) == 2:
+            return allowed if onto == scope else allowed.T
+        first, second = scope
+        return allowed.dot(agent.domains[second]) if onto[0] == first else agent.domains[first].dot(allowed)
     others = [x for x in scope if x not in onto]
     support = allowed.transpose([scope.index(x) for x in (*onto, *others)])
     for x in reversed(others):
@@ -77,13 +75,18 @@ def supported(agent: Agent, scope: tuple[int, ...], allowed: Mask, onto: tuple[i
     return support
 
 
-def _revise(agent: Agent, factor: Factor, allowed: Mask) -> None:
-    domain = agent.domains[agent.number]
-    revised = domain & supported(agent, factor.scope, allowed, (agent.number,))
-    left = np.count_nonzero(revised)
-    if left < np.count_nonzero(domain):
-        agent.domains[agent.number] = revised
-        agent.note(Revised(factor, revised))
-    if not left:
-        finding = "arc consistency emptied the domain of {0} at constraint {constraint}"
-        raise InfeasibleError(finding, agent.number, constraint=factor.name)
+def _revise(agent: Agent, constraints: Iterable[tuple[Factor, Mask]]) -> bool:
+    """Whether the agent's domain shrinks."""
+    domain, onto = agent.domains[agent.number], (agent.number,)
+    size = before = np.count_nonzero(domain)
+    for factor, allowed in constraints:
+        revised = domain & supported(agent, factor.scope, allowed, onto)
+        left = np.count_nonzero(revised)
+        if left < size:
+            domain = agent.domains[agent.number] = revised
+            size = left
+            agent.note(Revised(factor, revised))
+        if not left:
+            finding = "arc consistency emptied the domain of {0} at constraint {constraint}"
+            raise InfeasibleError(finding, agent.number, constraint=factor.name)
+    return bool(size < before)

@@ -29,8 +29,7 @@ async def bfs_tree(agent: Agent) -> None:
     def announce(depth: int) -> int:
         depths[agent.number] = depth
         farther = [x for x in agent.neighbours if x not in depths or depths[x] > depth]
-        for x in farther:
-            agent.send(x, Depth(depth))
+        agent.send_all(farther, Depth(depth))
         return len(farther)
 
     def improve(mail: list[tuple[int, Depth]]) -> int:
@@ -40,8 +39,7 @@ async def bfs_tree(agent: Agent) -> None:
 
     places = await until_quiet(agent, Depth, improve, Place, owed=announce(0) if agent.is_root else 0)
     agent.parent = next((x for x in agent.neighbours if depths.get(x) == agent.depth - 1), None)
-    for x in agent.neighbours:
-        agent.send(x, Place(agent.parent, agent.depth))
+    agent.send_all(agent.neighbours, Place(agent.parent, agent.depth))
     places += await agent.gather(Place, len(agent.neighbours) - len(places))
     for x, place in sorted(places):
         depths[x] = place.depth

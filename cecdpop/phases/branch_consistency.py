@@ -7,7 +7,7 @@ x_l. An agent with its own back edge to x_l intersects the two before passing th
 from typing import NamedTuple
 
 from cecdpop.phases.agent import Agent, Mask
-from cecdpop.phases.matrices import close_cycle, edge_matrix, multiply, own_matrix
+from cecdpop.phases.matrices import Diagonal, close_cycle, edge_matrix, multiply, own_matrix
 from cecdpop.phases.path_construction import paths_through
 
 
@@ -15,7 +15,7 @@ class BrC(NamedTuple):
     """The value reachability matrix between the sender and its ancestor x_l."""
 
     x_l: int
-    matrix: Mask
+    matrix: Mask | Diagonal
 
 
 async def branch_consistency(agent: Agent) -> None:

@@ -25,12 +25,11 @@ async def cluster_removal(agent: Agent) -> None:
     binary = {x for factor in agent.factors if len(factor.scope) == 2 for x in factor.scope}
     rivals = [x for x in agent.cross_edges if x in binary]
     while rivals:
-        for x in rivals:
-            agent.send(x, ClusterSize(len(rivals)))
+        agent.send_all(rivals, ClusterSize(len(rivals)))
         sizes = await agent.gather(ClusterSize, len(rivals))
-        gives = all((len(rivals), -agent.number) > (size.unallocated, -x) for x, size in sizes)
-        for x in rivals:
-            agent.send(x, Removal(gives))
+        own = len(rivals), -agent.number
+        gives = all(own > (size.unallocated, -x) for x, size in sizes)
+        agent.send_all(rivals, Removal(gives))
         removals = await agent.gather(Removal, len(rivals))
         if gives:
             agent.given = set(rivals)

@@ -7,7 +7,7 @@ that some values along the tree path between them can link (Definition 4).
 from typing import NamedTuple
 
 from cecdpop.phases.agent import Agent, Mask
-from cecdpop.phases.matrices import close_cycle, edge_matrix, multiply, own_matrix
+from cecdpop.phases.matrices import Diagonal, close_cycle, edge_matrix, multiply, own_matrix
 from cecdpop.phases.path_construction import paths_through
 
 
@@ -15,7 +15,7 @@ class CeC(NamedTuple):
     """CeC(x_p, M_pl), where x_p is the sender. It names x_l, as paths from several may pass one agent."""
 
     x_l: int | None
-    matrix: Mask | None
+    matrix: Mask | Diagonal | None
 
 
 class CrossMatrix(NamedTuple):
@@ -29,9 +29,8 @@ async def cross_edge_consistency(agent: Agent) -> None:
     paths = paths_through(agent)
 
     if x_p is None:  # line 1
-        M_ii = own_matrix(agent) if agent.children else None
         for x_c in agent.children:  # line 2
-            agent.send(x_c, CeC(x_i, M_ii), line=3)
+            agent.send(x_c, CeC(x_i, own_matrix(agent)), line=3)
         return
 
     mail = await agent.gather(CeC, max(1, len(paths.keys() - {x_i})))  # line 4
@@ -39,7 +38,7 @@ async def cross_edge_consistency(agent: Agent) -> None:
     M_ip = edge_matrix(agent, x_p)
     for x_l, children in paths.items():  # line 5
         if x_l == x_i:  # line 6
-            M_il = own_matrix(agent)  # line 7
+            M_il: Mask | Diagonal = own_matrix(agent)  # line 7
         else:
             M_il = M[x_l] = multiply(agent, M_ip, x_p, M_p[x_l], x_l, line=9)
         for x_c in children:  # line 10

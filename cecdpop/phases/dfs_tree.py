@@ -48,8 +48,7 @@ async def dfs_tree(agent: Agent) -> None:
     agent.depths = agent.levels = {**visited, agent.number: depth}
 
     others = [x for x in agent.neighbours if x != agent.parent]
-    for x in others:
-        agent.send(x, Visited(depth))
+    agent.send_all(others, Visited(depth))
     # Asking once is enough: a neighbour that a child's subtree leaves unvisited has no edge into it.
     scores = await agent.gather(Score, len(others))
     for x, _ in sorted(scores, key=lambda reply: (reply[1], -reply[0]), reverse=True):

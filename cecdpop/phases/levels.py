@@ -21,7 +21,9 @@ def joiner(agent: Agent, factor: Factor) -> int:
     """The end of a cross edge that cluster removal chose; otherwise the deepest, then lowest, variable."""
     if len(factor.scope) == 2 and (other := sum(factor.scope) - agent.number) in agent.lca:
         return other if other in agent.given else agent.number
-    return max(factor.scope, key=lambda x: agent.depths.get(x, agent.depth + 1))
+    below = agent.depth + 1  # on a DFS tree an agent knows only its ancestors' depths
+    depths = [agent.depths.get(x, below) for x in factor.scope]
+    return factor.scope[depths.index(max(depths))]
 
 
 def joined_by(agent: Agent) -> list[Factor]:
@@ -31,8 +33,7 @@ def joined_by(agent: Agent) -> list[Factor]:
 async def levels(agent: Agent) -> None:
     joiners = sorted({joiner(agent, factor) for factor in agent.factors} - {agent.number})
     level = min((agent.lca[x][1] for x in joiners if x in agent.lca), default=agent.depth)
-    for x in joiners:
-        agent.send(x, Level(level))
+    agent.send_all(joiners, Level(level))
     others = {x for factor in joined_by(agent) for x in factor.scope} - {agent.number}
     told = await agent.gather(Level, len(others))
     agent.levels = {agent.number: level} | {x: message.level for x, message in told}

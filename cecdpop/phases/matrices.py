@@ -1,13 +1,15 @@
 """Consistency matrices (Definition 4). Entry [r, c] of M_ij says whether x_i = r can go with x_j = c."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cecdpop.phases.agent import Agent, InfeasibleError, Mask
 from cecdpop.phases.arc_consistency import supported
+from cecdpop.simulator.trace import size_of
 
-LONG_PRODUCT = 32**3  # from here on, BLAS on floats beats NumPy's Boolean loop
+LONG_PRODUCT = 20**3  # from here on, BLAS on floats beats NumPy's Boolean loop
 
 
 class Product(NamedTuple):
@@ -29,11 +31,23 @@ class Intersection(NamedTuple):
     result: Mask
 
 
-def own_matrix(agent: Agent) -> Mask:
+@dataclass(frozen=True)
+class Diagonal:
+    """M_ii, held as its diagonal: written out, it would take d² bytes to say what a domain says in d."""
+
+    domain: Mask
+
+    @property
+    def nbytes(self) -> int:
+        return size_of(self.domain)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Mask:
+        return np.diag(self.domain)
+
+
+def own_matrix(agent: Agent) -> Diagonal:
     """M_ii: the agent's domain, on the diagonal."""
-    domain = agent.domains[agent.number]
-    agent.meter.spend(domain.size**2)
-    return np.diag(domain)
+    return Diagonal(agent.domains[agent.number])
 
 
 def edge_matrix(agent: Agent, j: int) -> Mask:
@@ -44,15 +58,23 @@ def edge_matrix(agent: Agent, j: int) -> Mask:
     return matrix
 
 
-def multiply(agent: Agent, left: Mask, via: int, right: Mask, to: int, line: int | None = None) -> Mask:
+def multiply(
+    agent: Agent, left: Mask, via: int, right: Mask | Diagonal, to: int, line: int | None = None
+) -> Mask:
     """The Boolean product: a pair is allowed if some value of `via` links it."""
-    agent.meter.spend(len(left) * right.shape[1])
-    agent.count(len(left) * right.size)
-    if len(left) * right.size < LONG_PRODUCT:
-        result = left @ right
+    if isinstance(right, Diagonal):
+        agent.meter.spend(left.size)
+        agent.count(left.size)
+        result = left & right.domain
     else:
-        result = left.astype(np.float32) @ right.astype(np.float32) > 0
-    agent.note(Product(via, to, left, right, result), line)
+        agent.meter.spend(len(left) * right.shape[1])
+        agent.count(len(left) * right.size)
+        if len(left) * right.size < LONG_PRODUCT:
+            result = left @ right
+        else:
+            result = left.astype(np.float32) @ right.astype(np.float32) > 0
+    if agent.traced:
+        agent.note(Product(via, to, left, np.asarray(right), result), line)
     return result
 
 
@@ -62,7 +84,7 @@ def close_cycle(agent: Agent, j: int, path: Mask, line: int | None = None) -> Ma
     result = path & edge
     agent.count(result.size)
     agent.note(Intersection(j, path, edge, result), line)
-    if not result.any():
+    if not np.count_nonzero(result):
         finding = (
             "no values of {0} and {1} satisfy both constraint {constraint} and the tree path between them"
         )

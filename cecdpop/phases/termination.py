@@ -37,12 +37,11 @@ async def until_quiet(
         mail = await agent.drain(kind, Ack, done)
         if isinstance(mail[0][1], done):
             return mail
-        news = [(sender, message) for sender, message in mail if isinstance(message, kind)]
+        news = [letter for letter in mail if isinstance(letter[1], kind)]
         owed -= len(mail) - len(news)
-        for sender, _ in news:
-            if woken_by is None and not agent.is_root:
-                woken_by = sender
-            else:
-                agent.send(sender, Ack())
         if news:
+            senders = [sender for sender, _ in news]
+            if woken_by is None and not agent.is_root:
+                woken_by = senders.pop(0)
+            agent.send_all(senders, Ack())
             owed += react(news)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cecdpop.errors import InputError
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.phases.agent import Agent, InfeasibleError
 from cecdpop.phases.bucket import Axis, Bucket
@@ -20,7 +21,13 @@ class Util(NamedTuple):
 
 def join_axes(agent: Agent, separators: Iterable[Iterable[Axis]]) -> tuple[list[Axis], list[Axis]]:
     """Given its children's separators, the agent's own and the variables that it projects out."""
-    axes = {axis.variable: axis for separator in separators for axis in separator}
+    axes: dict[int, Axis] = {}
+    for separator in separators:
+        for axis in separator:
+            first = axes.setdefault(axis.variable, axis)
+            if first is not axis and first.values.tobytes() != axis.values.tobytes():
+                # The kernels trust the tables' shapes, and would read past their ends.
+                raise InputError("a phase pruned a domain and told only some neighbours; add share_domains")
     for x in {agent.number}.union(*(factor.scope for factor in joined_by(agent))) - axes.keys():
         axes[x] = Axis(agent.levels[x], x, agent.domains[x].nonzero()[0])
     ordered = sorted(axes.values())

@@ -1,18 +1,15 @@
 """One participant's view of the network: it can send, and it can wait."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
+from math import inf
 from types import coroutine
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 M = TypeVar("M")
 
 
-class Wait(NamedTuple):
-    """A request for `least` to `most` messages of these kinds. Other kinds stay in the mailbox."""
-
-    kinds: tuple[type, ...]
-    least: int
-    most: float
+# A request for messages of these kinds: at least so many, and at most so many. Others stay in the mailbox.
+Wait = tuple[tuple[type, ...], int, float]
 
 
 @coroutine
@@ -33,6 +30,10 @@ class Process:
         """`line` is the line of the paper's pseudocode that sends it, for the trace."""
         self.outbox.append((receiver, message, line))
 
+    def send_all(self, receivers: Iterable[int], message: Any) -> None:
+        """The same message to each."""
+        self.outbox += [(receiver, message, None) for receiver in receivers]
+
     def count(self, operations: int) -> None:
         """Advance the process's counted clock: by constraint checks, matrix entries or rows of a join."""
         self.counted.append(operations)
@@ -44,12 +45,12 @@ class Process:
 
     async def receive(self, *kinds: type[M]) -> tuple[int, M]:
         """The next message of one of these kinds, with its sender."""
-        return (await _wait(Wait(kinds, 1, 1)))[0]
+        return (await _wait((kinds, 1, 1)))[0]
 
     async def gather(self, kind: type[M], count: int) -> list[tuple[int, M]]:
         """The next `count` messages of this kind."""
-        return await _wait(Wait((kind,), count, count)) if count else []
+        return await _wait(((kind,), count, count)) if count else []
 
     async def drain(self, *kinds: type) -> list[tuple[int, Any]]:
         """Every message of these kinds that has arrived, and at least one."""
-        return await _wait(Wait(kinds, 1, float("inf")))
+        return await _wait((kinds, 1, inf))

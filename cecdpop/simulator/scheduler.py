@@ -6,11 +6,11 @@ arrival of each message that it reads. A second clock does the same with counted
 seconds, and gives the non-concurrent logic operations (NCLO) of Yeoh, Felner and Koenig (2010).
 """
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Coroutine, Hashable, Sequence
-from time import thread_time
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
+from cecdpop.simulator.clock import work_clock
 from cecdpop.simulator.process import Process, Wait
 from cecdpop.simulator.trace import Event, size_of
 
@@ -18,12 +18,8 @@ P = TypeVar("P", bound=Process)
 HEADER_BYTES = 8
 
 
-class Envelope(NamedTuple):
-    sender: int
-    receiver: int
-    message: Any
-    arrival: float
-    operations: int  # the sender's counted clock
+# Sender, receiver and message; then the sender's two clocks, the first with the latency added.
+Envelope = tuple[int, int, Any, float, int]
 
 
 class Simulator(Generic[P]):
@@ -42,8 +38,10 @@ class Simulator(Generic[P]):
         for process in processes:
             process.traced = trace
         self.active = 0  # the process that ran last: the one to blame for an exception
+        self.before_turn: Callable[[], None] | None = None  # may end the run, by raising
         self.in_flight: list[Envelope] = []
-        self._mailboxes: list[deque[Envelope]] = [deque() for _ in processes]
+        self._now = work_clock()
+        self._mailboxes: list[list[Envelope]] = [[] for _ in processes]
         self._phase = ""
         self._running: dict[int, Coroutine[Any, Any, None]] = {}
         self._waiting: dict[int, tuple[Wait, list[Envelope]]] = {}
@@ -53,17 +51,19 @@ class Simulator(Generic[P]):
 
         The clocks carry over to the next call, so the end of a protocol is no barrier in simulated time.
         """
-        self._phase = protocol.__name__
+        self._phase = getattr(protocol, "__name__", "phase")
         self._running = {process.number: protocol(process, *arguments) for process in self.processes}
+        mailboxes = self._mailboxes
         try:
             for process in self.processes:
                 self._resume(process.number, None)
                 self._serve(process.number)
             while self.in_flight:
-                arrived = self.deliver()
-                for envelope in arrived:
-                    self._mailboxes[envelope.receiver].append(envelope)
-                for number in sorted({envelope.receiver for envelope in arrived}):
+                receivers = set()
+                for envelope in self.deliver():
+                    mailboxes[envelope[1]].append(envelope)
+                    receivers.add(envelope[1])
+                for number in sorted(receivers):
                     self._serve(number)
             if self._running:
                 raise RuntimeError(f"{self._phase}: processes {sorted(self._running)} wait for ever")
@@ -76,8 +76,18 @@ class Simulator(Generic[P]):
         arrived, self.in_flight = self.in_flight, []
         return arrived
 
-    def duration(self, process: P, messages_read: int, cpu_seconds: float) -> float:
-        """How far the turn that a process has just taken advances its clock."""
+    def account(self, process: P, messages_read: int, cpu_seconds: float) -> float:
+        """Record the turn that a process has just taken. Returns how far its clock advances."""
+        self.cpu_seconds += cpu_seconds
+        owner, last, nbytes = self.owners[process.number], None, 0
+        for receiver, content, line in process.outbox:
+            if self.trace is not None:
+                self.trace.append(Event(self._phase, process.number, receiver, content, line))
+            if receiver is not None and self.owners[receiver] != owner:
+                if content is not last:  # one message often goes to many
+                    last, nbytes = content, size_of(content)
+                self.messages[type(content).__name__] += 1
+                self.message_bytes += HEADER_BYTES + nbytes
         return cpu_seconds
 
     def _serve(self, number: int) -> None:
@@ -85,46 +95,47 @@ class Simulator(Generic[P]):
         mailbox, owner = self._mailboxes[number], self.owners[number]
         while mailbox and number in self._waiting:
             (kinds, least, most), taken = self._waiting[number]
-            passed: list[Envelope] = []
-            while mailbox and len(taken) < most:
-                envelope = mailbox.popleft()
-                (taken if type(envelope.message) in kinds else passed).append(envelope)
-            mailbox.extendleft(reversed(passed))
+            passed = []
+            for envelope in mailbox:
+                if type(envelope[2]) in kinds and len(taken) < most:
+                    taken.append(envelope)
+                else:
+                    passed.append(envelope)
+            mailbox[:] = passed
             if len(taken) < least:
                 return
             del self._waiting[number]
-            self.clocks[owner] = max(self.clocks[owner], *[envelope.arrival for envelope in taken])
-            self.operations[owner] = max(self.operations[owner], *[envelope.operations for envelope in taken])
-            self._resume(number, [(envelope.sender, envelope.message) for envelope in taken])
+            senders, _, messages, arrivals, operations = zip(*taken, strict=True)
+            self.clocks[owner] = max(self.clocks[owner], *arrivals)
+            self.operations[owner] = max(self.operations[owner], *operations)
+            self._resume(number, list(zip(senders, messages, strict=True)))
 
     def _resume(self, number: int, mail: list[tuple[int, Any]] | None) -> None:
         self.active = number
-        start = thread_time()
+        if self.before_turn:
+            self.before_turn()
+        start = self._now()
         try:
             self._waiting[number] = self._running[number].send(mail), []
         except StopIteration:
             del self._running[number]
         finally:
-            spent = thread_time() - start
-            self.cpu_seconds += spent
+            spent = self._now() - start
             process, owner = self.processes[number], self.owners[number]
-            self.clocks[owner] += self.duration(process, len(mail or ()), spent)
+            self.clocks[owner] += self.account(process, len(mail or ()), spent)
             if process.counted:
                 self.operations[owner] += sum(process.counted)
                 process.counted.clear()
-            self._post(number)
+            if process.outbox:
+                self._post(process, owner)
 
-    def _post(self, sender: int) -> None:
-        outbox, owner = self.processes[sender].outbox, self.owners[sender]
-        for receiver, content, line in outbox:
-            if self.trace is not None:
-                self.trace.append(Event(self._phase, sender, receiver, content, line))
-            if receiver is None:
-                continue
-            arrival = self.clocks[owner]
-            if self.owners[receiver] != owner:
-                arrival += self.latency
-                self.messages[type(content).__name__] += 1
-                self.message_bytes += HEADER_BYTES + size_of(content)
-            self.in_flight.append(Envelope(sender, receiver, content, arrival, self.operations[owner]))
-        outbox.clear()
+    def _post(self, process: P, owner: Hashable) -> None:
+        sender, owners, operations = process.number, self.owners, self.operations[owner]
+        now = self.clocks[owner]
+        later = now + self.latency
+        self.in_flight += [
+            (sender, receiver, content, now if owners[receiver] == owner else later, operations)
+            for receiver, content, _ in process.outbox
+            if receiver is not None
+        ]
+        process.outbox.clear()

@@ -19,10 +19,10 @@ def size_of(content: Any) -> int:
     """Bytes on the wire: 8 for a number, a bit for each entry of a Boolean array, none for names."""
     if isinstance(content, int | float):
         return 8
-    if isinstance(content, tuple):
+    if isinstance(content, tuple | list | set | frozenset):
         return sum(map(size_of, content))
     if isinstance(content, dict):
         return sum(map(size_of, content.items()))
     if isinstance(content, np.ndarray) and content.dtype == bool:
         return (content.size + 7) // 8
-    return 0 if content is None else content.nbytes
+    return getattr(content, "nbytes", 0)

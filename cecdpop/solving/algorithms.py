@@ -1,21 +1,23 @@
-"""Each of the paper's five algorithms: the phases that it runs before UTIL and VALUE, and its tables."""
+"""Every algorithm: the phases that it runs before UTIL and VALUE, and its kind of table."""
 
 from collections.abc import Callable, Collection, Coroutine
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cecdpop.errors import InputError, unknown
-from cecdpop.phases.agent import Agent
-from cecdpop.phases.arc_consistency import arc_consistency
-from cecdpop.phases.bfs_tree import bfs_tree
-from cecdpop.phases.branch_consistency import branch_consistency
-from cecdpop.phases.cluster_removal import cluster_removal
-from cecdpop.phases.cross_edge_consistency import cross_edge_consistency
-from cecdpop.phases.dfs_tree import dfs_tree
-from cecdpop.phases.lca import lca
-from cecdpop.phases.levels import levels
-from cecdpop.phases.path_construction import path_construction
-from cecdpop.phases.separator_constraints import separator_constraints
+from cecdpop.phases import (
+    Agent,
+    arc_consistency,
+    bfs_tree,
+    branch_consistency,
+    cluster_removal,
+    cross_edge_consistency,
+    dfs_tree,
+    lca,
+    levels,
+    path_construction,
+    separator_constraints,
+)
 from cecdpop.tables import TableKind
 
 Phase = Callable[[Agent], Coroutine[Any, Any, None]]
@@ -25,18 +27,25 @@ Phase = Callable[[Agent], Coroutine[Any, Any, None]]
 class Algorithm:
     phases: tuple[Phase, ...]
     tables: TableKind
+    label: str = field(default="", compare=False)  # in figures
 
 
 _BFS = (bfs_tree, cluster_removal, lca, levels)
 ALGORITHMS = {
-    "dpop": Algorithm((dfs_tree,), "dense"),
-    "bfs-dpop": Algorithm(_BFS, "dense"),
-    "brc-dpop": Algorithm((dfs_tree, arc_consistency, path_construction, branch_consistency), "sparse"),
-    "h-dpop": Algorithm((dfs_tree, separator_constraints), "diagram"),
-    "cec-dpop": Algorithm((*_BFS, arc_consistency, path_construction, cross_edge_consistency), "sparse"),
+    "dpop": Algorithm((dfs_tree,), "dense", "DPOP"),
+    "bfs-dpop": Algorithm(_BFS, "dense", "BFS-DPOP"),
+    "brc-dpop": Algorithm(
+        (dfs_tree, arc_consistency, path_construction, branch_consistency), "sparse", "BrC-DPOP"
+    ),
+    "h-dpop": Algorithm((dfs_tree, separator_constraints), "diagram", "H-DPOP"),
+    "cec-dpop": Algorithm(
+        (*_BFS, arc_consistency, path_construction, cross_edge_consistency), "sparse", "CeC-DPOP"
+    ),
 }
+PAPERS_FIVE = ("dpop", "bfs-dpop", "brc-dpop", "h-dpop", "cec-dpop")
 BNB = "cec-bnb"  # our extension; it does not run on the simulator
-NAMES = (*ALGORITHMS, BNB)
+NAMES = (*PAPERS_FIVE, BNB)  # the exact ones that are compared by default
+BUILT_IN = (*ALGORITHMS, BNB)
 
 # The steps that can be switched off, to see what each contributes.
 CROSS_EDGE, SPARSE = "cross-edge-consistency", "sparse-tables"
@@ -47,14 +56,41 @@ _STEPS: dict[str, tuple[Phase, ...]] = {
 }
 
 
+def known_names() -> list[str]:
+    """The built-in algorithms and the registered ones."""
+    return [*ALGORITHMS, BNB]
+
+
+def label(name: str) -> str:
+    """
+    >>> label("cec-dpop"), label("cec-dpop without sparse-tables"), label("cec-bnb")
+    ('CeC-DPOP', 'CeC-DPOP without sparse-tables', 'cec-bnb')
+    """
+    algorithm, steps = steps_off(name)
+    if algorithm in ALGORITHMS:
+        algorithm = ALGORITHMS[algorithm].label or algorithm
+    return without(algorithm, *steps)
+
+
+def without(algorithm: str, *steps: str) -> str:
+    """The name of an algorithm with steps switched off, as a table of runs gives it."""
+    return " without ".join([algorithm, *steps])
+
+
+def steps_off(name: str) -> tuple[str, list[str]]:
+    algorithm, *steps = name.split(" without ")
+    return algorithm, steps
+
+
 def checked_steps(name: str, without: Collection[str]) -> tuple[str, ...]:
     """The steps to leave out, once it is certain that the named algorithm has them."""
-    if name not in NAMES:
-        raise unknown("algorithm", name, NAMES)
+    if name not in known_names():
+        raise unknown("algorithm", name, known_names())
     steps = [CROSS_EDGE]
     if algorithm := ALGORITHMS.get(name):
         steps = [step for step, phases in _STEPS.items() if phases[-1] in algorithm.phases]
-        steps += [] if algorithm.tables == "dense" else [SPARSE]
+        if algorithm.tables != "dense":
+            steps.append(SPARSE)
     wanted = (without,) if isinstance(without, str) else tuple(without)
     for step in wanted:
         if step not in steps:
@@ -65,9 +101,9 @@ def checked_steps(name: str, without: Collection[str]) -> tuple[str, ...]:
 
 
 def variant(name: str, without: Collection[str] = ()) -> Algorithm:
-    if name not in ALGORITHMS:
+    if name not in list(ALGORITHMS):
         raise unknown("algorithm", name, ALGORITHMS)
     without, algorithm = checked_steps(name, without), ALGORITHMS[name]
     off = {phase for step in without for phase in _STEPS.get(step, ())}
     phases = tuple(phase for phase in algorithm.phases if phase not in off)
-    return Algorithm(phases, "dense" if SPARSE in without else algorithm.tables)
+    return replace(algorithm, phases=phases, tables="dense" if SPARSE in without else algorithm.tables)

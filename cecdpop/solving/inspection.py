@@ -1,47 +1,59 @@
 """A problem's size, its two pseudo-trees, and what each algorithm would need, without solving it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from cecdpop.model.budget import Budget
+from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import cost_network
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.model.quantities import byte_size, count
+from cecdpop.model.quantities import byte_size, count, duration
 from cecdpop.solving.algorithms import ALGORITHMS, BNB
 from cecdpop.solving.arguments import checked
+from cecdpop.solving.estimation import Estimate, counting_run, ended_early, project
+from cecdpop.solving.forecast import plan_joins
 from cecdpop.solving.propagation import PseudoTree, pseudo_tree
 from cecdpop.solving.simulation import Run
 
-LISTED_EDGES = 8
+LISTED, LISTED_AGENTS = 8, 30
+CLOSE = 1.2  # a sampled estimate within this factor of the budget could fall on either side
+
+Separators = dict[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """An algorithm's UTIL phase. Sizes are `exact` for dense tables, and upper bounds for sparse ones.
+    """An algorithm's UTIL phase. Its two sizes are `exact` for dense tables, and otherwise upper bounds.
 
-    `fits` says whether it stays within the budget, and is None if only a run can tell. `explanation`
-    is set, and the sizes are 0, if the phases before UTIL already end the run.
+    `estimate` has the expected sizes and time. `fits` says whether the run stays within the budget, and is
+    None if that is too close to tell. `explanation` is set if the phases before UTIL already end the run.
     """
 
     largest_table_rows: int
     table_bytes: int  # all tables together
     exact: bool
     fits: bool | None
-    explanation: str = ""
+    explanation: str
+    estimate: Estimate
 
 
 @dataclass(frozen=True, repr=False)
 class Inspection:
+    """A variable's separator holds the variables of the UTIL message that its agent sends."""
+
     problem: Problem
     dfs_tree: PseudoTree
     bfs_tree: PseudoTree
     predictions: dict[str, Prediction]
+    dfs_separators: Separators
+    bfs_separators: Separators
 
     def __repr__(self) -> str:
+        return "\n\n".join([self._overview(), self._predictions(), self._separators()])
+
+    def _overview(self) -> str:
         problem, cross = self.problem, self.bfs_tree.other_edges
-        listed = ", ".join(
-            [f"{x}-{y}" for x, y in cross[:LISTED_EDGES]] + ["..."] * (len(cross) > LISTED_EDGES)
-        )
         lines = [
             f"{problem.name} ({problem.sense}imise)",
             f"variables    {len(problem.domains)}, of up to {max(map(len, problem.domains.values()))} values",
@@ -49,58 +61,101 @@ class Inspection:
             f"constraints  {len(problem.constraints)} ({sum(c.is_hard for c in problem.constraints)} hard), "
             f"of arity up to {max((len(c.scope) for c in problem.constraints), default=0)}",
             f"DFS tree     height {self.dfs_tree.height}, back edges {len(self.dfs_tree.other_edges)}",
-            f"BFS tree     height {self.bfs_tree.height}, cross edges {len(cross)}"
-            + f": {listed}" * bool(cross),
-            "",
-            f"{'algorithm':<11}{'largest table (rows)':<24}{'all tables':<24}fits the budget",
+            f"BFS tree     height {self.bfs_tree.height}, cross edges {len(cross)}",
         ]
-        for name, p in self.predictions.items():
-            about = "" if p.exact else "at most "
-            fits = {True: "yes", False: "no", None: "depends on pruning"}[p.fits]
-            sizes = f"{about + count(p.largest_table_rows):<24}{about + byte_size(p.table_bytes):<24}{fits}"
-            lines.append(f"{name:<11}{'stops before UTIL: ' + p.explanation if p.explanation else sizes}")
-        lines.append(f"{BNB:<11}searches in bounded memory; its time cannot be predicted")
+        if cross:
+            lines[-1] += ": " + _listed([f"{x}-{y}" for x, y in cross])
+        return "\n".join(lines)
+
+    def _predictions(self) -> str:
+        width = max(map(len, self.predictions)) + 2
+        layout = f"{{:<{width}}}{{:<23}}{{:<23}}{{:<23}}{{}}"
+        lines = [
+            layout.format(
+                "algorithm", "largest table (rows)", "all tables", "projected time", "fits the budget"
+            )
+        ]
+        for name, prediction in self.predictions.items():
+            expected = prediction.estimate
+            if prediction.explanation:
+                lines.append(f"{name:<{width}}{expected}")
+                continue
+            about = {"exact": "", "sampled": "about ", "bound": "at most "}[expected.method]
+            sizes = about + count(expected.largest_table_rows), about + byte_size(expected.table_bytes)
+            fits = {True: "yes", False: "no", None: "cannot tell"}[prediction.fits]
+            lines.append(layout.format(name, *sizes, (about or "about ") + duration(expected.seconds), fits))
+        return "\n".join([*lines, f"{BNB:<{width}}searches in bounded memory; its time cannot be projected"])
+
+    def _separators(self) -> str:
+        shown = list(self.problem.variables)
+        if len(shown) > LISTED_AGENTS:
+            shown.sort(key=lambda x: -len(self.dfs_separators[x]) - len(self.bfs_separators[x]))
+        rows = [("variable", "separator on the DFS tree", "separator on the BFS tree")]
+        for x in shown[:LISTED_AGENTS]:
+            rows.append((x, _listed(self.dfs_separators[x]), _listed(self.bfs_separators[x])))
+        first, second = (max(len(row[column]) for row in rows) + 2 for column in (0, 1))
+        lines = [f"{x:<{first}}{dfs:<{second}}{bfs}" for x, dfs, bfs in rows]
+        if len(shown) > LISTED_AGENTS:
+            lines.append(f"... and {len(shown) - LISTED_AGENTS:,} variables with smaller separators")
         return "\n".join(lines)
 
 
 def inspect(problem: Problem, *, root: str | None = None, budget: Budget | None = None) -> Inspection:
-    """Run each algorithm's phases up to UTIL, and predict the rest. Print the result to read it.
+    """Describe a problem, its two pseudo-trees, and what each algorithm would need. Print the result.
 
+    Parameters
+    ----------
+    problem, root, budget
+        As for `solve`. Nothing is solved, and a time limit is ignored.
+
+    Returns
+    -------
+    Inspection
+
+    Examples
+    --------
     >>> from cecdpop.generators import worked_example
     >>> report = inspect(worked_example(), root="x1")
     >>> report.dfs_tree.height, report.bfs_tree.height, report.predictions["dpop"].largest_table_rows
     (5, 2, 25)
+    >>> report.dfs_separators["x6"]
+    ('x1', 'x5')
     """
     root_number, budget = checked(problem, root, budget)
-    network = cost_network(problem)
-    trees, predictions = {}, {}
+    network, owners = cost_network(problem), list(problem.agents.values())
+    trees, separators, predictions = [], [], {}
     for name, algorithm in ALGORITHMS.items():
-        run = Run(network, network.names, algorithm, root_number, budget)
-        if outcome := run.prepare():
-            predictions[name] = Prediction(
-                0, 0, True, outcome.status != Status.OVER_BUDGET, outcome.explanation
-            )
-        else:
-            need, exact = run.forecast(), algorithm.tables == "dense"
-            fits = need.table_bytes <= budget.table_bytes and need.rows <= budget.rows
-            predictions[name] = Prediction(
-                need.largest_table[0], need.table_bytes, exact, fits if fits or exact else None
-            )
-        trees[name] = pseudo_tree(run)
-    return Inspection(problem, trees["dpop"], trees["bfs-dpop"], predictions)
+        run = counting_run(network, owners, algorithm, root_number, replace(budget, seconds=None))
+        with no_garbage_collection():
+            predictions[name] = _predict(run)
+        if name in ("dpop", "bfs-dpop"):
+            trees.append(pseudo_tree(run))
+            separators.append(_separators(run))
+    return Inspection(problem, trees[0], trees[1], predictions, separators[0], separators[1])
 
 
-def advice(problem: Problem, failed: str, root: str | None, budget: Budget | None) -> str:
-    """What to try after an algorithm has gone over budget."""
-    predictions = inspect(problem, root=root, budget=budget).predictions
-    sentences = []
-    for fits, words in (True, "Would fit: {}."), (None, "May fit, depending on pruning: {}."):
-        if names := [name for name, p in predictions.items() if p.fits is fits and name != failed]:
-            sentences.append(words.format(", ".join(names)))
-    return " ".join(
-        [
-            *sentences,
-            f"{BNB} searches in bounded memory, and is the one to try for an answer.",
-            "To raise the budget, pass --max-bytes or --max-rows, or Budget(table_bytes=..., rows=...).",
-        ]
-    )
+def _predict(run: Run) -> Prediction:
+    if outcome := run.prepare():
+        ended = ended_early(run, outcome.status, outcome.explanation)
+        return Prediction(0, 0, True, outcome.status != Status.OVER_BUDGET, outcome.explanation, ended)
+    most, expected, budget = run.forecast(), project(run), run.meter.budget
+    fits = None
+    if most.table_bytes <= budget.table_bytes and most.rows <= budget.rows:
+        fits = True
+    elif expected.exceeds(budget, CLOSE):
+        fits = False
+    elif expected.table_bytes * CLOSE <= budget.table_bytes and expected.rows_visited * CLOSE <= budget.rows:
+        fits = True
+    return Prediction(most.largest_table[0], most.table_bytes, expected.method == "exact", fits, "", expected)
+
+
+def _separators(run: Run) -> Separators:
+    names = run.network.names
+    joins = sorted(plan_joins(run.agents), key=lambda join: join.agent.number)
+    return {names[j.agent.number]: tuple(names[axis.variable] for axis in j.separator) for j in joins}
+
+
+def _listed(names: Sequence[str]) -> str:
+    if len(names) > LISTED:
+        return f"{', '.join(names[:LISTED])} and {len(names) - LISTED:,} more"
+    return ", ".join(names) or "none"

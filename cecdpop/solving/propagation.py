@@ -51,8 +51,19 @@ def propagate(
     budget: Budget | None = None,
     without: Collection[str] = (),
 ) -> Propagation:
-    """Run an algorithm's phases up to UTIL. The arguments are those of `solve`.
+    """Run an algorithm's phases up to UTIL, and give what the agents then know.
 
+    Parameters
+    ----------
+    problem, algorithm, root, budget, without
+        As for `solve`.
+
+    Returns
+    -------
+    Propagation
+
+    Examples
+    --------
     >>> from cecdpop.generators import worked_example
     >>> pruned = propagate(worked_example(), root="x1")
     >>> pruned.domains["x5"], int(pruned.matrices["x5", "x6"].sum())
@@ -75,7 +86,7 @@ def pseudo_tree(run: Run) -> PseudoTree:
     names, agents = run.network.names, run.agents
     return PseudoTree(
         parents={names[a.number]: None if a.parent is None else names[a.parent] for a in agents},
-        depths={names[a.number]: a.depth for a in agents},
+        depths={names[a.number]: a.depths.get(a.number, 0) for a in agents},
         other_edges=tuple(
             (names[a.number], names[x])
             for a in agents

@@ -14,8 +14,20 @@ from cecdpop.simulator import Event
 class Result:
     """The answer to a problem, in the problem's own sense, names and values.
 
-    Without an optimum, `objective` is None, `assignment` is empty and `explanation` says why.
-    The exception is an unfinished cec-bnb search: it is over budget, and holds its best assignment.
+    Attributes
+    ----------
+    status
+        ``optimal``, ``infeasible`` or ``over_budget``.
+    objective, assignment
+        The optimum. Over budget they are the best found, if any; otherwise None and empty.
+    metrics
+        What the run cost.
+    explanation
+        Without an optimum: why, and what to try.
+    trace
+        Every message, if `solve` was asked for them.
+    stopped_by
+        Over budget: ``table_bytes``, ``rows``, ``nodes``, ``seconds``, ``memory`` or ``interrupt`` (Ctrl-C).
     """
 
     status: Status
@@ -25,6 +37,7 @@ class Result:
     algorithm: str
     explanation: str = ""
     trace: tuple[Event, ...] = field(default=(), repr=False, compare=False)
+    stopped_by: str = ""
 
     def _repr_html_(self) -> str:
         m = self.metrics

@@ -1,7 +1,8 @@
-"""One run of one of the five algorithms on the simulator."""
+"""One run of an algorithm on the simulator."""
 
 from collections.abc import Sequence
 
+from cecdpop.errors import InputError
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import CostNetwork, Factor
 from cecdpop.model.outcome import Metrics, Outcome, Status
@@ -11,11 +12,9 @@ from cecdpop.phases.util import util
 from cecdpop.phases.value import value
 from cecdpop.simulator import Simulator
 from cecdpop.solving.algorithms import Algorithm
-from cecdpop.solving.forecast import Forecast, forecast
-from cecdpop.tables import table_class
+from cecdpop.solving.forecast import Forecast, forecast, plan_joins
+from cecdpop.tables import Table, table_class
 from cecdpop.tables.meter import Meter, OverBudgetError
-
-MOST_BYTES = 10**300  # a larger need is reported as this, which still fits a float
 
 
 class Run:
@@ -40,59 +39,53 @@ class Run:
         self.agents = [Agent(x, size, factors[x], self.meter) for x, size in enumerate(network.sizes)]
         _choose_roots(self.agents, root)
         self.simulator = (simulator or Simulator)(self.agents, owners, latency, trace)
+        if budget.seconds is not None:
+            self.simulator.before_turn = self.meter.check_time
 
     def prepare(self) -> Outcome | None:
         """Run the phases before UTIL. The outcome, if they already end the run."""
         try:
             for phase in self.algorithm.phases:
                 self.simulator.run(phase)
-        except (InfeasibleError, OverBudgetError) as error:
-            return self._stopped(error, "consistency matrix")
+        except (InfeasibleError, OverBudgetError, MemoryError) as error:
+            return self.stopped(error, "consistency matrix")
+        if not all(agent.number in agent.levels for agent in self.agents):
+            raise InputError("the phases built no pseudo-tree: use dfs_tree, or bfs_tree and what follows it")
         return None
 
     def forecast(self) -> Forecast:
-        total = forecast(self.agents, table_class(self.algorithm.tables))
+        total = forecast(plan_joins(self.agents), self._tables())
         total.table_bytes += self.meter.bytes_held
         return total
 
-    def solve(self) -> Outcome:
-        if outcome := self.prepare() or self._refusal():
-            return outcome
+    def finish(self) -> Outcome:
+        """Run UTIL and VALUE."""
+        tables = self._tables()
         try:
             for phase in util, value:
-                self.simulator.run(phase, table_class(self.algorithm.tables))
-        except (InfeasibleError, OverBudgetError) as error:
-            return self._stopped(error, "UTIL table")
-        return self._outcome(Status.OPTIMAL, positions=tuple(agent.value for agent in self.agents))
+                self.simulator.run(phase, tables)
+        except (InfeasibleError, OverBudgetError, MemoryError) as error:
+            return self.stopped(error, "UTIL table")
+        return self.outcome(Status.OPTIMAL, positions=tuple(agent.value for agent in self.agents))
 
-    def _refusal(self) -> Outcome | None:
-        """Dense sizes are known beforehand, so a run that cannot fit is not started."""
-        if self.algorithm.tables != "dense":
-            return None
-        need, budget = self.forecast(), self.meter.budget
-        if need.table_bytes > budget.table_bytes:
-            rows, nbytes, x = need.largest_table
-            explanation = (
-                f"the UTIL table of {self._agent(x)} would take {byte_size(nbytes)} ({count(rows)} rows), "
-                f"and all tables {byte_size(need.table_bytes)}; the budget is {byte_size(budget.table_bytes)}"
-            )
-        elif need.rows > budget.rows:
-            rows, x = need.largest_join
-            explanation = (
-                f"the join of {self._agent(x)} would visit {count(rows)} rows, and all joins "
-                f"{count(need.rows)}; the budget is {count(budget.rows)} rows"
-            )
-        else:
-            return None
-        return self._outcome(Status.OVER_BUDGET, explanation, needed_bytes=min(need.table_bytes, MOST_BYTES))
+    def _tables(self) -> type[Table]:
+        with self.meter.untimed():
+            return table_class(self.algorithm.tables)
 
-    def _stopped(self, error: InfeasibleError | OverBudgetError, table: str) -> Outcome:
+    def stopped(self, error: InfeasibleError | OverBudgetError | MemoryError, table: str) -> Outcome:
+        """The outcome of a run that ended while an agent was building this kind of `table`."""
         if isinstance(error, InfeasibleError):
             names = (self.network.names[x] for x in error.variables)
             finding = error.finding.format(*names, constraint=repr(error.constraint))
-            return self._outcome(Status.INFEASIBLE, finding)
-        who, meter, at_least = self._agent(self.simulator.active), self.meter, "" if error.exact else "over "
-        if error.limit == "rows":
+            return self.outcome(Status.INFEASIBLE, finding)
+        who, meter = self.agent_name(self.simulator.active), self.meter
+        if isinstance(error, MemoryError):
+            explanation = f"this machine ran out of memory for the {table} of {who}"
+            return self.outcome(Status.OVER_BUDGET, explanation, stopped_by="memory")
+        at_least = "" if error.exact else "over "
+        if error.limit == "seconds":
+            explanation = "the time limit was reached before the agents had an assignment"
+        elif error.limit == "rows":
             explanation = (
                 f"the join of {who} visits {at_least}{count(error.amount)} rows, after "
                 f"{count(meter.rows_visited)} in other joins; the budget is {count(meter.budget.rows)} rows"
@@ -103,18 +96,19 @@ class Run:
                 f"{byte_size(meter.bytes_held)} of others; "
                 f"the budget is {byte_size(meter.budget.table_bytes)}"
             )
-        return self._outcome(Status.OVER_BUDGET, explanation)
+        return self.outcome(Status.OVER_BUDGET, explanation, stopped_by=error.limit)
 
-    def _agent(self, x: int) -> str:
+    def agent_name(self, x: int) -> str:
         name, owner = self.network.names[x], self.simulator.owners[x]
         return f"agent {name}" if owner == name else f"agent {owner} (variable {name})"
 
-    def _outcome(
+    def outcome(
         self,
         status: Status,
         explanation: str = "",
         positions: tuple[int, ...] | None = None,
         needed_bytes: int | None = None,
+        stopped_by: str = "",
     ) -> Outcome:
         simulator = self.simulator
         sent = [a.bucket.sent for a in self.agents if hasattr(a, "bucket") and a.bucket.sent is not None]
@@ -127,11 +121,14 @@ class Run:
             message_bytes=simulator.message_bytes,
             largest_table_rows=max((len(table.costs) for table in sent), default=0),
             largest_table_bytes=max((table.nbytes for table in sent), default=0),
+            table_bytes=self.meter.bytes_held,
             rows_visited=self.meter.rows_visited,
-            tree_height=max(agent.depth for agent in self.agents),
+            tree_height=max(agent.depths.get(agent.number, 0) for agent in self.agents),
             needed_bytes=needed_bytes,
         )
-        return Outcome(status, positions, metrics, explanation, tuple(simulator.trace or ()))
+        return Outcome(
+            status, positions, metrics, explanation, tuple(simulator.trace or ()), stopped_by=stopped_by
+        )
 
 
 def _choose_roots(agents: Sequence[Agent], root: int | None) -> None:

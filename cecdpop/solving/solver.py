@@ -1,7 +1,6 @@
 """From a problem and an algorithm's name to a result."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from math import fsum
 
@@ -11,11 +10,14 @@ from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, cost_network
 from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.problem import Problem
+from cecdpop.solving.advice import advice
 from cecdpop.solving.algorithms import BNB, CROSS_EDGE, checked_steps, variant
 from cecdpop.solving.arguments import checked
-from cecdpop.solving.inspection import advice
+from cecdpop.solving.progress import search_progress
 from cecdpop.solving.result import Result
 from cecdpop.solving.simulation import Run
+from cecdpop.solving.supervision import supervised
+from cecdpop.tables.meter import Meter
 
 # A decimal problem is solved again in finer units if its costs span this many times its optimum's.
 COARSE = 2**16
@@ -34,13 +36,33 @@ def solve(
 ) -> Result:
     """Find an optimal assignment, prove that there is none, or stop at the budget.
 
-    `algorithm` is ``dpop``, ``bfs-dpop``, ``brc-dpop``, ``h-dpop``, ``cec-dpop``, or our extension
-    ``cec-bnb``, which reaches much larger problems. `root` names the pseudo-tree's root (default:
-    the highest degree). `latency` is each message's delay in simulated seconds. `without` switches
-    steps off: ``arc-consistency``, ``cross-edge-consistency``, ``branch-consistency``,
-    ``sparse-tables``. `trace` keeps every message in ``result.trace``. `progress` shows a long
-    cec-bnb search on standard error.
+    Parameters
+    ----------
+    problem
+        From `Problem`, `load` or a generator.
+    algorithm
+        ``dpop``, ``bfs-dpop``, ``brc-dpop``, ``h-dpop``, ``cec-dpop``, a registered one, or our extension
+        ``cec-bnb``, which reaches much larger problems.
+    root
+        The variable at the pseudo-tree's root. The default is the one of highest degree.
+    budget
+        Limits on memory, work and time. A run that is estimated to be far over them is not started.
+    latency
+        Each message's delay, in simulated seconds.
+    without
+        Steps to switch off: ``arc-consistency``, ``cross-edge-consistency``, ``branch-consistency``,
+        ``sparse-tables``.
+    trace
+        Whether to keep every message in ``result.trace``.
+    progress
+        Whether a long run shows its progress on standard error.
 
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
     >>> from cecdpop import Problem, hard, soft
     >>> problem = Problem(
     ...     {"x": range(3), "y": range(3)},
@@ -50,12 +72,9 @@ def solve(
     >>> print(result.status, result.objective, result.assignment)
     optimal 7 {'x': 1, 'y': 2}
     """
-    result = solve_without_advice(problem, algorithm, root, budget, latency, without, trace, progress)
-    if result.status == Status.OVER_BUDGET and algorithm != BNB:
-        return replace(
-            result, explanation=f"{result.explanation}. {advice(problem, algorithm, root, budget)}"
-        )
-    return result
+    return solve_without_advice(
+        problem, algorithm, root, budget, latency, without, trace, progress, helpful=True
+    )
 
 
 def solve_without_advice(
@@ -67,26 +86,43 @@ def solve_without_advice(
     without: Collection[str] = (),
     trace: bool = False,
     progress: bool = False,
+    helpful: bool = False,
 ) -> Result:
-    """`solve`, less the forecasts for other algorithms, which a sweep has no use for."""
+    """`solve`. Unless `helpful`, it makes no estimates, since a sweep has its own."""
     root_number, limits = checked(problem, root, budget)
     without = checked_steps(algorithm, without)
     require_number("latency", latency, 0)
+    owners, clock = list(problem.agents.values()), Meter(limits)
 
-    def attempt(network: CostNetwork) -> Outcome:
-        if algorithm == BNB:
-            from cecdpop.bnb import search
+    def search(network: CostNetwork) -> Outcome:
+        with clock.untimed():
+            from cecdpop import bnb
 
-            with _search_progress(progress) as report:
-                return search(
-                    network, limits, cross_edge=CROSS_EDGE not in without, root=root_number, progress=report
-                )
-        owners = list(problem.agents.values())
-        chosen = variant(algorithm, without)
-        return Run(network, owners, chosen, root_number, limits, latency, trace).solve()
+        left = clock.remaining()
+        with search_progress(algorithm, progress) as report:
+            outcome = bnb.search(
+                network, left, cross_edge=CROSS_EDGE not in without, root=root_number, progress=report
+            )
+        if outcome.status != Status.OVER_BUDGET:
+            return outcome
+        if outcome.interrupted:
+            return replace(outcome, stopped_by="interrupt")
+        out_of_nodes = (outcome.metrics.search_nodes or 0) >= left.nodes or left.seconds is None
+        return replace(outcome, stopped_by="nodes" if out_of_nodes else "seconds")
+
+    def simulate(network: CostNetwork) -> Outcome:
+        run = Run(network, owners, variant(algorithm, without), root_number, limits, latency, trace)
+        run.meter.started = clock.started
+        outcome = supervised(run, algorithm, progress, sample=helpful)
+        clock.started = run.meter.started
+        del run  # its tables, before the advice takes memory of its own
+        if helpful and outcome.stopped_by:
+            words = advice(network, owners, algorithm, root_number, limits, outcome.stopped_by, clock.elapsed)
+            return replace(outcome, explanation=f"{outcome.explanation}. {words}")
+        return outcome
 
     with no_garbage_collection():
-        outcome = _exactly(problem, attempt)
+        outcome = _exactly(problem, search if algorithm == BNB else simulate)
     status, explanation, objective, assignment = outcome.status, outcome.explanation, None, {}
     if outcome.positions is not None:
         domains = problem.domains.items()
@@ -97,7 +133,16 @@ def solve_without_advice(
             if status == Status.OPTIMAL:
                 status = Status.INFEASIBLE
                 explanation = f"no assignment is strictly better than the problem's bound, {problem.bound}"
-    return Result(status, objective, assignment, outcome.metrics, algorithm, explanation, outcome.trace)
+    return Result(
+        status,
+        objective,
+        assignment,
+        outcome.metrics,
+        algorithm,
+        explanation,
+        outcome.trace,
+        outcome.stopped_by,
+    )
 
 
 def _exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Outcome:
@@ -112,12 +157,13 @@ def _exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Out
             if not 0 < max(COARSE, 4 * len(problem.constraints)) * shortfall < network.spread:
                 break
             network = cost_network(problem, cap=2 * shortfall)
-            outcome = attempt(network)
-    elif (
-        outcome.status == Status.INFEASIBLE
-        and network.top == FORBIDDEN
-        and attempt(cost_network(problem, cap=0)).status != Status.INFEASIBLE
-    ):
+            coarse, outcome = outcome, attempt(network)
+            if outcome.positions is None:  # out of time: the coarse answer is the best that there is
+                outcome = replace(outcome, positions=coarse.positions)
+    elif outcome.status == Status.INFEASIBLE and network.top == FORBIDDEN:
+        costless = attempt(cost_network(problem, cap=0))
+        if costless.status != Status.OPTIMAL:
+            return outcome if costless.status == Status.INFEASIBLE else costless
         raise InputError(
             f"the integers of {problem.name!r} are too large to add exactly: every solution is "
             "at least 2**62 - 1 away from the sum of the constraints' best entries"
@@ -133,19 +179,3 @@ def _shortfall(problem: Problem, positions: tuple[int, ...]) -> float:
         best = c.table[c.allowed].max() if problem.sense == "max" else c.table[c.allowed].min()
         gaps.append(abs(float(c.table[tuple(at[x] for x in c.scope)]) - float(best)))
     return fsum(gaps)
-
-
-@contextmanager
-def _search_progress(shown: bool) -> Iterator[Callable[[int, float | None, float], None] | None]:
-    if not shown:
-        yield None
-        return
-    from tqdm import tqdm
-
-    with tqdm(desc=BNB, unit=" nodes", unit_scale=True, delay=2, leave=False) as bar:
-
-        def report(nodes: int, best: float | None, bound: float) -> None:
-            bar.set_postfix_str(f"best {best}, bound {bound}", refresh=False)
-            bar.update(nodes - bar.n)
-
-        yield report

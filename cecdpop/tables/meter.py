@@ -1,6 +1,9 @@
 """Keeps a run within its budget."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from time import monotonic
 
 from cecdpop.model.budget import Budget
 
@@ -20,8 +23,34 @@ class Meter:
     budget: Budget = field(default_factory=lambda: Budget(table_bytes=2**62, rows=2**62))
     bytes_held: int = 0
     rows_visited: int = 0
+    started: float = field(default_factory=lambda: monotonic())
+    report: Callable[[int], None] | None = None  # hears of the rows visited so far, during a long join
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """For loading the kernels, which compiles them on first use."""
+        before = monotonic()
+        yield
+        self.started += monotonic() - before
+
+    @property
+    def elapsed(self) -> float:
+        return monotonic() - self.started
+
+    def remaining(self) -> Budget:
+        """The budget, with the time that is left."""
+        if self.budget.seconds is None:
+            return self.budget
+        return replace(self.budget, seconds=max(0.0, self.budget.seconds - self.elapsed))
+
+    def check_time(self) -> None:
+        if self.budget.seconds is not None and self.elapsed >= self.budget.seconds:
+            raise OverBudgetError("seconds", 0, exact=False)
 
     def check(self, nbytes: int, rows: int, exact: bool = True) -> None:
+        self.check_time()
+        if self.report and not exact:
+            self.report(self.rows_visited + rows)
         if self.bytes_held + nbytes > self.budget.table_bytes:
             raise OverBudgetError("table_bytes", nbytes, exact)
         if self.rows_visited + rows > self.budget.rows:

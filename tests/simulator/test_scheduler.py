@@ -1,6 +1,9 @@
+import time
+
 import pytest
 
 from cecdpop.simulator import Process, Simulator
+from cecdpop.simulator.clock import work_clock
 
 
 async def relay(process):
@@ -12,7 +15,7 @@ async def relay(process):
 
 @pytest.mark.parametrize(("owners", "hops"), [("abcd", 3), ("aabb", 1), ("aaaa", 0)])
 def test_only_messages_between_owners_cost_time_and_bytes(owners, hops, monkeypatch):
-    monkeypatch.setattr("cecdpop.simulator.scheduler.thread_time", lambda: 0.0)
+    monkeypatch.setattr("cecdpop.simulator.scheduler.work_clock", lambda: lambda: 0.0)
     simulator = Simulator([Process(i) for i in range(4)], owners, latency=10, trace=True)
     simulator.run(relay)
     assert (max(simulator.clocks.values()), simulator.messages["int"]) == (10 * hops, hops)
@@ -20,7 +23,7 @@ def test_only_messages_between_owners_cost_time_and_bytes(owners, hops, monkeypa
 
 
 def test_work_in_parallel_overlaps_on_the_clocks(monkeypatch):
-    monkeypatch.setattr("cecdpop.simulator.scheduler.thread_time", iter(range(99)).__next__)
+    monkeypatch.setattr("cecdpop.simulator.scheduler.work_clock", lambda: iter(range(99)).__next__)
 
     async def work(process):
         pass
@@ -36,3 +39,28 @@ def test_a_deadlock_is_an_error():
 
     with pytest.raises(RuntimeError, match="wait for ever"):
         Simulator([Process(0)], "a").run(listen)
+
+
+@pytest.mark.parametrize(
+    ("owners", "nclo"), [("abc", 30 + 5), ("aac", 20 + 30 + 5), ("aaa", 20 + 30 + 5 + 7)]
+)
+def test_operations_in_parallel_overlap_on_the_counted_clocks(owners, nclo):
+    async def report_to_the_last(process):
+        process.count([20, 30, 7][process.number])
+        if process.number < 2:
+            process.send(2, 0)
+        else:
+            await process.gather(int, 2)
+            process.count(5)
+
+    simulator = Simulator([Process(i) for i in range(3)], owners)
+    simulator.run(report_to_the_last)
+    assert max(simulator.operations.values()) == nclo
+
+
+def test_a_coarse_cpu_clock_gives_way_to_wall_time(monkeypatch):
+    real = time.thread_time
+    monkeypatch.setattr(time, "thread_time", lambda: real() // 0.0156 * 0.0156)
+    assert work_clock.__wrapped__() is time.perf_counter
+    monkeypatch.setattr(time, "thread_time", (tick / 1e7 for tick in range(99)).__next__)
+    assert work_clock.__wrapped__() is time.thread_time

@@ -1,0 +1,1 @@
+"""Counts the rows of sparse joins by sampling, without building a table. Nothing here knows about agents."""

@@ -1,0 +1,59 @@
+"""What to try after an algorithm has gone over budget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cecdpop.model.budget import Budget
+from cecdpop.model.costs import CostNetwork
+from cecdpop.solving.algorithms import ALGORITHMS, BNB, PAPERS_FIVE
+from cecdpop.solving.estimation import counting_run, project
+from cecdpop.solving.simulation import Run
+from cecdpop.tables.meter import OverBudgetError
+
+LEAST_SECONDS = 0.15  # to spend on another algorithm; more if the failed run took long
+_TO_RAISE = {
+    "seconds": "To allow more time, raise --time-limit, or Budget(seconds=...).",
+    "memory": "A larger budget would not help on this machine.",
+}
+_TO_RAISE_COUNTS = (
+    "To raise the budget, pass --max-bytes or --max-rows, or Budget(table_bytes=..., rows=...)."
+)
+
+
+def advice(
+    network: CostNetwork,
+    owners: Sequence[str],
+    failed: str,
+    root: int | None,
+    budget: Budget,
+    stopped_by: str,
+    seconds_taken: float,
+) -> str:
+    sentences = []
+    if stopped_by not in _TO_RAISE:  # out of time, it takes no more
+        hurried = replace(budget, seconds=LEAST_SECONDS + min(seconds_taken, 2) / 2)
+        fits = {
+            name: _fits(counting_run(network, owners, ALGORITHMS[name], root, hurried))
+            for name in PAPERS_FIVE
+            if name != failed
+        }
+        for answer, words in (True, "Would fit: {}."), (None, "Not checked, to save time: {}."):
+            if names := [name for name in fits if fits[name] is answer]:
+                sentences.append(words.format(", ".join(names)))
+    sentences.append(f"{BNB} searches in bounded memory, and is the one to try for an answer.")
+    return " ".join([*sentences, _TO_RAISE.get(stopped_by, _TO_RAISE_COUNTS)])
+
+
+def _fits(run: Run) -> bool | None:
+    if outcome := run.prepare():
+        return None if outcome.stopped_by == "seconds" else not outcome.stopped_by
+    most, budget = run.forecast(), run.meter.budget
+    if most.table_bytes <= budget.table_bytes and most.rows <= budget.rows:
+        return True
+    if run.algorithm.tables == "dense":
+        return False
+    try:
+        expected = project(run)
+    except OverBudgetError:
+        return None
+    return None if expected.method == "bound" else not expected.exceeds(budget)

@@ -1,0 +1,69 @@
+"""Watches a run on the simulator: a hopeless one is refused, and a long one shows progress."""
+
+from cecdpop.model.outcome import Outcome, Status
+from cecdpop.model.quantities import MOST, byte_size, count
+from cecdpop.solving.estimation import project
+from cecdpop.solving.forecast import Forecast
+from cecdpop.solving.memory import free_bytes
+from cecdpop.solving.progress import join_progress
+from cecdpop.solving.simulation import Run
+from cecdpop.tables.meter import OverBudgetError
+
+LONG_RUN = 10**8  # rows; a sparse run that cannot visit more is not worth a sample
+FAR_OVER = 3  # times the budget, which no error of the sample comes near
+LARGE_RUN = 10**8  # bytes; for less, the free memory is not looked up
+
+
+def supervised(run: Run, name: str, progress: bool, sample: bool = True) -> Outcome:
+    """Without `sample`, only a dense run is refused beforehand."""
+    if outcome := run.prepare():
+        return outcome
+    most, budget = run.forecast(), run.meter.budget
+    rows, nbytes = most.rows, None
+    if run.algorithm.tables == "dense":
+        nbytes = most.table_bytes
+        if outcome := _dense_refusal(run, most):
+            return outcome
+    elif sample and most.rows > LONG_RUN:
+        try:
+            expected = project(run)
+        except OverBudgetError as error:
+            return run.stopped(error, "estimate")
+        rows = expected.rows_visited
+        if expected.exceeds(budget, FAR_OVER):
+            explanation = (
+                f"by a sampled estimate its tables would take about {byte_size(expected.table_bytes)} and "
+                f"its joins visit about {count(rows)} rows, so it was not started; the budget is "
+                f"{byte_size(budget.table_bytes)} and {count(budget.rows)} rows"
+            )
+            limit = "table_bytes" if expected.table_bytes > budget.table_bytes else "rows"
+            return run.outcome(Status.OVER_BUDGET, explanation, stopped_by=limit)
+        if expected.method == "sampled":
+            nbytes = min(expected.table_bytes, budget.table_bytes)
+    if nbytes and nbytes > LARGE_RUN and nbytes > (free := free_bytes()):
+        explanation = (
+            f"its tables need {byte_size(nbytes)}, and this machine has {byte_size(free)} of memory free"
+        )
+        return run.outcome(Status.OVER_BUDGET, explanation, stopped_by="memory")
+    with join_progress(name, rows if progress else None) as run.meter.report:
+        return run.finish()
+
+
+def _dense_refusal(run: Run, need: Forecast) -> Outcome | None:
+    budget = run.meter.budget
+    if need.table_bytes > budget.table_bytes:
+        limit, (rows, nbytes, x) = "table_bytes", need.largest_table
+        explanation = (
+            f"the UTIL table of {run.agent_name(x)} would take {byte_size(nbytes)} ({count(rows)} rows), "
+            f"and all tables {byte_size(need.table_bytes)}; the budget is {byte_size(budget.table_bytes)}"
+        )
+    elif need.rows > budget.rows:
+        limit, (rows, x) = "rows", need.largest_join
+        explanation = (
+            f"the join of {run.agent_name(x)} would visit {count(rows)} rows, and all joins "
+            f"{count(need.rows)}; the budget is {count(budget.rows)} rows"
+        )
+    else:
+        return None
+    needed_bytes = min(need.table_bytes, MOST)
+    return run.outcome(Status.OVER_BUDGET, explanation, needed_bytes=needed_bytes, stopped_by=limit)

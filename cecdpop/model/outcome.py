@@ -24,6 +24,7 @@ class Metrics:
     message_bytes: int = 0
     largest_table_rows: int = 0  # of any UTIL message
     largest_table_bytes: int = 0
+    table_rows: int = 0  # of all UTIL messages together
     table_bytes: int = 0  # all tables and matrices together
     rows_visited: int = 0  # by joins: a dense join's cells, a sparse join's partial and whole rows
     tree_height: int | None = None  # in edges, from the root to the deepest leaf

@@ -121,6 +121,7 @@ class Run:
             message_bytes=simulator.message_bytes,
             largest_table_rows=max((len(table.costs) for table in sent), default=0),
             largest_table_bytes=max((table.nbytes for table in sent), default=0),
+            table_rows=sum(len(table.costs) for table in sent),
             table_bytes=self.meter.bytes_held,
             rows_visited=self.meter.rows_visited,
             tree_height=max(agent.depths.get(agent.number, 0) for agent in self.agents),

@@ -19,16 +19,24 @@ BENCHMARK = NOTEBOOKS / "benchmark.ipynb"  # it times as it runs, so it cannot b
 
 
 def keep_outputs(executed: Path, target: Path) -> None:
-    """Copy a notebook without what belongs to one run: its parameters, timings, progress bars and widgets."""
+    """Copy a notebook without what belongs to one run: its parameters, timings, progress bars and widgets.
+
+    A widget that brings a still, as a picture or as HTML, is replaced by it.
+    """
     notebook = nbformat.read(executed, 4)
     notebook.cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", ())]
     notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
         if cell.cell_type == "code":
-            cell.outputs = [
-                o for o in cell.outputs if "\r" not in o.get("text", "") and WIDGET not in o.get("data", ())
-            ]
+            kept = []
+            for output in cell.outputs:
+                data = output.get("data", {})
+                is_widget = data.pop(WIDGET, None) is not None
+                has_still = "image/png" in data or "text/html" in data
+                if "\r" not in output.get("text", "") and (has_still or not is_widget):
+                    kept.append(output)
+            cell.outputs = kept
     nbformat.write(notebook, target)
 
 

@@ -18,21 +18,57 @@ from cecdpop.viz.scene import Box, Line, Point, Scene, Shape, Text, moved, short
 TREES = {"bfs": "bfs-dpop", "dfs": "dpop"}
 LEGEND = "thick: hard constraint · thin: soft · dashed: not in the tree"
 MOST_LABELLED_EDGES = 20
+DEEP = 4  # from this height on, a variable's values go beside its name, and not under it
 BENDS = (0, 70, -70, 130, -130, 190, -190, 260, -260, 340, -340)
 ALONG = np.linspace(0, 1, 61)[:, None]
 
 
 def draw_graph(problem: Problem, ax: Axes | None = None) -> Axes:
-    """Draw the constraint graph, and return the axes. Hard constraints are thick, and soft ones thin.
+    """Draw the constraint graph. Hard constraints are thick, and soft ones thin.
 
-    A constraint on three or more variables joins each pair of them.
+    Parameters
+    ----------
+    problem
+        Legible up to about 30 variables. A constraint on three or more joins each pair of them.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from cecdpop.generators import worked_example
+    >>> ax = draw_graph(worked_example())
     """
     checked(problem, None, None)
     return to_axes(Diagram(problem).scene(), ax)
 
 
 def draw_tree(problem: Problem, kind: str = "bfs", root: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the ``"bfs"`` or ``"dfs"`` pseudo-tree that the solvers build. Other edges are dashed."""
+    """Draw a pseudo-tree as the solvers build it. Edges outside the tree are dashed.
+
+    Parameters
+    ----------
+    problem
+        Legible up to about 30 variables.
+    kind
+        ``"bfs"`` or ``"dfs"``.
+    root
+        The root's name; by default the variable with the most neighbours.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from cecdpop.generators import worked_example
+    >>> ax = draw_tree(worked_example(), "dfs", root="x1")
+    """
     if kind not in TREES:
         raise unknown("kind of tree", kind, TREES)
     return to_axes(Diagram(problem, propagate(problem, TREES[kind], root=root).tree).scene(), ax)
@@ -46,8 +82,15 @@ class Diagram:
         number = {x: i for i, x in enumerate(names)}
         self.names = [short(x) for x in names]
         self.values = [[short(v, 6) for v in values if with_domains] for values in problem.domains.values()]
-        widths = [text_width(x, 14) for x in self.names] + [sum(map(_slot, v)) for v in self.values]
-        self.card = np.array([max(widths) + 14, 42 if with_domains else 26])
+        self.name_width = max(text_width(x, 14) for x in self.names)
+        values_width = max(sum(map(_slot, values)) for values in self.values)
+        self.two_lines = with_domains and (tree is None or tree.height < DEEP)
+        self.one_line = with_domains and not self.two_lines
+        if self.one_line:
+            self.card = np.array([self.name_width + values_width + 24, 26])
+        else:
+            self.card = np.array([max(self.name_width, values_width) + 14, 42 if with_domains else 26])
+        self.is_tree = tree is not None
         if tree is None:
             self.at = self._ring(problem)
         else:
@@ -58,7 +101,9 @@ class Diagram:
         for c in problem.constraints:
             label = f" {c.relation} ".join(map(short, c.scope)) if c.relation else ""
             for edge in combinations(sorted(number[x] for x in c.scope), 2):
-                self.hard.setdefault(edge, []).extend([label] * c.is_hard)
+                self.hard.setdefault(edge, [])
+                if c.is_hard:
+                    self.hard[edge].append(label)
         self.controls = {edge: self._control(*edge) for edge in self.hard}
 
     def scene(
@@ -66,9 +111,13 @@ class Diagram:
         domains: Mapping[int, NDArray[np.bool_]] | None = None,
         chosen: Mapping[int, int] | None = None,
         active: Collection[int] = (),
-        message: tuple[int, int] | None = None,
+        messages: Mapping[tuple[int, int], str] | None = None,
     ) -> Scene:
-        """Strike out values not in `domains`, box the `chosen` ones, and mark agents and a message."""
+        """Strike out values not in `domains`, box the `chosen` ones, and mark agents and messages.
+
+        A message's text, if it has one, replaces the label of its edge.
+        """
+        messages = messages or {}
         shapes: list[Shape] = []
         labels: list[Shape] = []
         extent = [self.at - self.card / 2, self.at + self.card / 2]
@@ -80,14 +129,22 @@ class Diagram:
             ends = _point(curve[0]), _point(curve[-1])
             shapes.append(Line(*ends, colour, weight, dashed, _point(self.controls[i, j])))
             extent.append(curve)
-            if (label := ", ".join(filter(None, hard))) and len(self.hard) <= MOST_LABELLED_EDGES:
+            said = messages.get((i, j)) or messages.get((j, i))
+            if (label := said or ", ".join(filter(None, hard))) and len(self.hard) <= MOST_LABELLED_EDGES:
                 middle, size = curve[len(curve) // 2], np.array([text_width(label, 12), 15])
+                if not dashed and abs(curve[-1, 1] - curve[0, 1]) < self.card[1] + 40 and self.is_tree:
+                    # On so short an edge the label would hide the edge, so it goes on the outer side.
+                    upper, lower = sorted((curve[0], curve[-1]), key=lambda end: end[1])
+                    side = -1 if lower[0] < upper[0] else 1
+                    middle = middle + np.array([side * (size[0] / 2 + 10 + abs(lower[0] - upper[0]) / 8), 0])
                 labels += [
                     Box(*_point(middle), *_point(size), colour="paper"),
-                    Text(*_point(middle), label, 12),
+                    Text(*_point(middle), label, 12, "active" if said else "ink"),
                 ]
                 extent.append(np.array([middle - size / 2, middle + size / 2]))
-        shapes += (self._arrow(*message) if message else []) + labels
+        for sender, receiver in messages:
+            shapes += self._arrow(sender, receiver)
+        shapes += labels
         for i in range(len(self.at)):
             shapes += self._node(i, (domains or {}).get(i), (chosen or {}).get(i), i in active)
         corners = np.vstack(extent)
@@ -99,7 +156,7 @@ class Diagram:
         graph.add_edges_from(edge for c in problem.constraints for edge in combinations(c.scope, 2))
         order = nx.dfs_preorder_nodes(graph, sort_neighbors=lambda others: sorted(others, key=graph.degree))
         turn = {x: 2 * pi * k / len(graph) for k, x in enumerate(order)}
-        rx, ry = np.maximum((self.card + 14) * len(graph) / 5, (1.5 * self.card[0] + 95, 135))
+        rx, ry = np.maximum((self.card + 14) * len(graph) / 5, (max(self.card[0] + 85, 140), 140))
         return np.array([(-rx * sin(turn[x]), -max(ry, 0.6 * rx) * cos(turn[x])) for x in problem.variables])
 
     def _levels(self, parents: list[int | None]) -> NDArray[np.float64]:
@@ -110,11 +167,17 @@ class Diagram:
             children = list(forest[x])
             at[x] = at[children, 0].mean() if children else leaves, depths[x]
             leaves += not children
-        rise = np.clip(260 / max(depths.values()), 34 if len(parents) <= 12 else 14, 70)
-        return at[:-1] * (self.card + np.array([np.clip(200 / leaves, 10, 36), rise]))
+        rise = np.clip(300 / max(depths.values()) - self.card[1] / 1.2, 24 if len(parents) <= 12 else 14, 70)
+        # A few narrow cards are spread out, to keep the labels of neighbouring edges apart.
+        column = max(self.card[0] + np.clip(200 / leaves, 10, 26), min(280 / leaves, 140))
+        return at[:-1] * np.array([column, self.card[1] + rise])
 
     def _curve(self, i: int, j: int, control: NDArray[np.float64]) -> NDArray[np.float64]:
-        return (1 - ALONG) ** 2 * self.at[i] + 2 * ALONG * (1 - ALONG) * control + ALONG**2 * self.at[j]
+        start, end = self.at[i], self.at[j]
+        if self.one_line and start[1] != end[1]:  # from a wide card's centre, it would pass behind the next
+            side = np.array([np.sign(control[0] - (start + end)[0] / 2) * (self.card[0] / 2 - 4), 0])
+            start, end = start + side, end + side
+        return (1 - ALONG) ** 2 * start + 2 * ALONG * (1 - ALONG) * control + ALONG**2 * end
 
     def _control(self, i: int, j: int) -> NDArray[np.float64]:
         """Bend an edge that is not in the tree as little as will keep it clear of other variables."""
@@ -142,9 +205,17 @@ class Diagram:
         (x, y), values = _point(self.at[i]), self.values[i]
         shapes: list[Shape] = [
             Box(x, y, *_point(self.card), "paper", "active" if active else "ink", 9, 3 if active else 1.2),
-            Text(x, y - 9 * bool(values), self.names[i], 14),
         ]
-        x, y = x - sum(map(_slot, values)) / 2, y + 10
+        if self.two_lines:
+            shapes.append(Text(x, y - 9, self.names[i], 14))
+            x, y = x - sum(map(_slot, values)) / 2, y + 10
+        elif self.one_line:
+            x += 7 - float(self.card[0]) / 2
+            shapes.append(Text(x + self.name_width / 2, y, self.names[i], 14))
+            x += self.name_width + 10
+            shapes.append(Line((x - 4, y - 9), (x - 4, y + 9), "rule", 1))
+        else:
+            shapes.append(Text(x, y, self.names[i], 14))
         for k, value in enumerate(values):
             half = _slot(value) / 2
             if k == chosen:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,16 @@ from cecdpop.viz.scene import Box, Line, Scene, Shape, Text, beside, caption, st
 
 CELL = 20
 ROW = 21
+MOST_ROWS = 12
+
+Look = Literal["plain", "faint", "marked", "pruned"]
+# A cell's fill, and the colour of its text.
+LOOKS = {
+    "plain": ("paper", "ink"),
+    "faint": ("paper", "faint"),
+    "marked": ("kept", "paper"),
+    "pruned": ("shade", "faint"),
+}
 
 
 class Variable(NamedTuple):
@@ -25,8 +35,17 @@ def matrix_name(rows: Variable, columns: Variable) -> str:
 
 
 def matrix(allowed: Mask, rows: Variable, columns: Variable, title: str = "") -> Scene:
-    """A grid of ones and zeros, with each row and column labelled by its value."""
-    cell = max(CELL, *(text_width(value, 11) + 2 for value in columns.values))
+    """A grid of ones and zeros."""
+    one: tuple[str, Look] = "1", "marked"
+    zero: tuple[str, Look] = "0", "faint"
+    cells = [[one if is_allowed else zero for is_allowed in row] for row in np.asarray(allowed)]
+    return grid(cells, rows, columns, title or matrix_name(rows, columns))
+
+
+def grid(cells: Sequence[Sequence[tuple[str, Look]]], rows: Variable, columns: Variable, title: str) -> Scene:
+    """Each cell is a text and its look. Rows and columns are labelled by their values."""
+    texts = [*columns.values, *(text for row in cells for text, _ in row)]
+    cell = max(CELL, *(text_width(text, 11) + 6 for text in texts))
     left = max(text_width(label, 11) for label in (rows.name, *rows.values)) + 8
     width = left + cell * len(columns.values)
     shapes: list[Shape] = [
@@ -35,12 +54,11 @@ def matrix(allowed: Mask, rows: Variable, columns: Variable, title: str = "") ->
     ]
     shapes += [Text(left + cell * (c + 0.5), 22, v, 11) for c, v in enumerate(columns.values)]
     shapes += [Text(left / 2, 42 + CELL * r, v, 11) for r, v in enumerate(rows.values)]
-    for (r, c), one in np.ndenumerate(allowed):
-        x, y = left + cell * (c + 0.5), 42 + CELL * r
-        shapes.append(Box(x, y, cell, CELL, "kept" if one else "paper"))
-        shapes.append(Text(x, y, str(int(one)), 11, "paper" if one else "faint"))
-    grid = Scene(width, 32 + CELL * len(rows.values), shapes)
-    return stacked(caption(title or matrix_name(rows, columns)), grid, gap=2)
+    for r, row in enumerate(cells):
+        for c, (text, look) in enumerate(row):
+            x, y, (fill, colour) = left + cell * (c + 0.5), 42 + CELL * r, LOOKS[look]
+            shapes += [Box(x, y, cell, CELL, fill), Text(x, y, text, 11, colour)]
+    return stacked(caption(title), Scene(width, 32 + CELL * len(rows.values), shapes), gap=2)
 
 
 def equation(left: Scene, operator: str, right: Scene, result: Scene) -> Scene:
@@ -61,9 +79,8 @@ def pairs(allowed: Mask, left: Variable, right: Variable, title: str) -> Scene:
             shapes.append(Box(x, 36 + step * k, side, 22, "paper", "ink" if lines[k].any() else "rule", 8))
             shapes.append(Text(x, 36 + step * k, value, 13, "ink" if lines[k].any() else "faint"))
     drawing = Scene(2 * side + span, 20 + step * max(allowed.shape), shapes)
-    return stacked(
-        caption(title), drawing, caption(f"{allowed.sum()} pair{'s' * int(allowed.sum() != 1)}", 15)
-    )
+    count = "1 pair" if allowed.sum() == 1 else f"{allowed.sum()} pairs"
+    return stacked(caption(title), drawing, caption(count, 15))
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], marked: int | None = None) -> Scene:
@@ -72,6 +89,18 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], marked: int | No
     shapes: list[Shape] = [Line((0, ROW), (edges[-1], ROW), "rule")]
     for r, row in enumerate([header, *rows]):
         colour = "faint" if r == 0 else "active" if r - 1 == marked else "ink"
+        y = ROW / 2 if r == 0 else ROW * (r + 0.5) + 2
         for text, edge, width in zip(row, edges, widths, strict=True):
-            shapes.append(Text(edge - width / 2, ROW * (r + 0.5) + 2 * bool(r), text, 13, colour))
+            shapes.append(Text(edge - width / 2, y, text, 13, colour))
     return Scene(edges[-1], ROW * (len(rows) + 1) + 2, shapes)
+
+
+def listing(header: Sequence[str], rows: Sequence[Sequence[str]], total: int | None = None) -> Scene:
+    """A table's first rows, and a count of the rest of its `total`."""
+    shown = table(header, rows[:MOST_ROWS])
+    rest = (total or len(rows)) - MOST_ROWS
+    return stacked(shown, caption(f"and {rest:,} more", colour="faint")) if rest > 0 else shown
+
+
+def titled(title: str, scene: Scene, size: float = 13) -> Scene:
+    return stacked(caption(title, size), scene, gap=size - 9)

@@ -1,9 +1,9 @@
-"""The solver's trace, retold as steps. Everything shown is read from events; nothing is solved here."""
+"""The solver's trace, retold as steps. Everything shown is read from a real run."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby
 from math import prod
 
 import numpy as np
@@ -24,13 +24,16 @@ from cecdpop.phases.path_construction import Complete, NextList, NextUpdate
 from cecdpop.phases.util import Util
 from cecdpop.phases.value import Chosen, Value
 from cecdpop.simulator import Event
+from cecdpop.solving.algorithms import variant
 from cecdpop.solving.arguments import checked
-from cecdpop.solving.propagation import propagate
+from cecdpop.solving.propagation import pseudo_tree
+from cecdpop.solving.simulation import Run
 from cecdpop.solving.solver import solve_without_advice
 from cecdpop.viz import panels
 from cecdpop.viz.graphs import Diagram
 from cecdpop.viz.panels import Variable, matrix_name
-from cecdpop.viz.scene import Scene, beside, caption, short, stacked
+from cecdpop.viz.scene import Scene, beside, caption, short
+from cecdpop.viz.sums import Sums
 
 ALGORITHMS = {"cec-dpop": "CeC-DPOP on the BFS tree", "brc-dpop": "BrC-DPOP on the DFS tree"}
 PHASES = {
@@ -44,7 +47,7 @@ PHASES = {
     "VALUE": "VALUE propagation",
     "Result": "The result",
 }
-MOST_VARIABLES, MOST_VALUES, MOST_ROWS = 12, 8, 12
+MOST_VARIABLES, MOST_VALUES = 12, 8
 BUDGET = Budget(table_bytes=100_000_000, rows=100_000_000)
 
 
@@ -59,10 +62,15 @@ class Step:
     event: Event | None
 
     @property
-    def line(self) -> str:
+    def place(self) -> tuple[int, int] | None:
+        """Which of the paper's two algorithms the step belongs to, and which line of it."""
         if self.event is None or self.event.line is None:
-            return ""
-        return f"Algorithm {1 if self.phase == 'Paths' else 2}, line {self.event.line}"
+            return None
+        return 1 if self.phase == "Paths" else 2, self.event.line
+
+    @property
+    def line(self) -> str:
+        return "Algorithm {}, line {}".format(*self.place) if self.place else ""
 
 
 class Replay:
@@ -72,12 +80,16 @@ class Replay:
         _require_small(problem, algorithm, root)
         self.problem, self.bfs = problem, algorithm == "cec-dpop"
         self.result = solve_without_advice(problem, algorithm, root=root, budget=BUDGET, trace=True)
-        self.tree = propagate(problem, algorithm, root=root, budget=BUDGET).tree
-        self.unit = cost_network(problem).unit
         self.variables = [
             Variable(short(x), tuple(short(v, 6) for v in d)) for x, d in problem.domains.items()
         ]
         self.names = [variable.name for variable in self.variables]
+        # A result keeps the messages but not the agents, who know what went into each UTIL table.
+        root_number, _ = checked(problem, root, BUDGET)
+        run = Run(cost_network(problem), problem.variables, variant(algorithm), root_number, BUDGET)
+        if run.prepare() is None:
+            run.finish()
+        self.tree, self.sums = pseudo_tree(run), Sums(problem, self.variables, run)
         self.diagram = Diagram(problem, self.tree, with_domains=True)
         self.steps: list[Step] = []
 
@@ -97,6 +109,9 @@ class Replay:
             if phase in ("cross_edge_consistency", "branch_consistency"):
                 self._pairs()
         self._conclude()
+        self.starts: dict[str, int] = {}  # each phase's first step
+        for position, step in enumerate(self.steps):
+            self.starts.setdefault(step.phase, position)
 
     def _add(
         self,
@@ -106,9 +121,9 @@ class Replay:
         event: Event | None = None,
         active: tuple[int, ...] = (),
     ) -> None:
-        message = None if event is None or event.receiver is None else (event.sender, event.receiver)
+        messages = {} if event is None or event.receiver is None else {(event.sender, event.receiver): ""}
         active = (event.sender,) if event else active
-        diagram = partial(self.diagram.scene, dict(self.domains), dict(self.chosen), active, message)
+        diagram = partial(self.diagram.scene, dict(self.domains), dict(self.chosen), active, messages)
         self.steps.append(Step(phase, sentence, diagram, detail, event))
 
     def _introduce(self) -> None:
@@ -121,11 +136,15 @@ class Replay:
             "Each agent must choose one of its variable's values, so that every hard constraint holds and "
             f"the soft ones add up to the {'most' if problem.sense == 'max' else 'least'} possible."
         )
-        graph, detail = (
-            Diagram(problem, with_domains=True),
-            _listing(("constraint", "on", "kind"), rows, len(rows)),
-        )
-        self.steps.append(Step("Graph", sentence, graph.scene, detail, None))
+        graph = Diagram(problem, with_domains=True).scene
+        detail = partial(panels.listing, ("constraint", "on", "kind"), rows)
+        self.steps.append(Step("Graph", sentence, graph, detail, None))
+        if self.sums.soft:
+            sentence = (
+                f"A soft constraint gives a {self.sums.measure} to each choice of its variables' values. "
+                "Every number in UTIL will be a sum of these."
+            )
+            self.steps.append(Step("Graph", sentence, graph, self.sums.soft_constraints, None))
 
         roots = ", ".join(short(x) for x, parent in tree.parents.items() if parent is None)
         search, edge, meaning = (
@@ -148,8 +167,7 @@ class Replay:
         for ((i, j), (x, _)), (edge, ancestor) in zip(found.items(), rows, strict=True):
             sentence = (
                 f"The branches of the cross edge {edge} meet at {ancestor}, its lowest common ancestor "
-                "(LCA), "
-                "so the tree path through there limits which pairs of values its ends can take."
+                "(LCA), so the tree path through there limits which pairs of values its ends can take."
             )
             self._add(
                 "Tree",
@@ -184,9 +202,11 @@ class Replay:
             case Util():
                 self._add("UTIL", *self._util(event, j), event)
             case Chosen() | Value():
-                self._add(
-                    "VALUE", self._value(event, j), self._by_agent("value", self._values(), event), event
-                )
+                sentence = self._value(event, j)
+                detail = self._by_agent("value", self._values(), event)
+                if isinstance(event.content, Chosen) and self.tree.depths[self.problem.variables[j]] == 0:
+                    detail = partial(self.sums.choice, j, event.content.values)
+                self._add("VALUE", sentence, detail, event)
 
     def _arc_consistency(self, event: Event, j: int) -> str:
         i, x = event.sender, self.names[event.sender]
@@ -272,8 +292,7 @@ class Replay:
             via = self.variables[content.via]
             sentence = (
                 f"{own.name} multiplies {matrix_name(own, via)} by {matrix_name(via, to)}: a pair of "
-                "values of "
-                f"{own.name} and {to.name} gets a 1 if some value of {via.name} goes with both."
+                f"values of {own.name} and {to.name} gets a 1 if some value of {via.name} goes with both."
             )
             return sentence, lambda: panels.equation(
                 grid(content.left, own, via), "×", grid(content.right, via, to), grid(content.result, own, to)
@@ -307,21 +326,15 @@ class Replay:
             self._add("Pairs", sentence, partial(_stages, stages, left, right), active=(i, j))
 
     def _util(self, event: Event, j: int) -> tuple[str, Callable[[], Scene]]:
-        axes, table, best = event.content
+        i, (axes, table, _) = event.sender, event.content
         variables = [self.variables[axis.variable] for axis in axes]
-        rows = [
-            [v.values[axis.values[k]] for v, axis, k in zip(variables, axes, row, strict=True)]
-            + [short(best + self.unit * cost, 20)]
-            for row, cost in islice(table.entries(), MOST_ROWS)
-        ]
-        names, measure = [v.name for v in variables], "utility" if self.problem.sense == "max" else "cost"
         sentence = (
-            f"{self.names[event.sender]} tells {self.names[j]} the best {measure} that its subtree "
-            "can reach for "
-            f"each choice of {', '.join(names)}; pruning has left {len(table.costs):,} of the table's "
-            f"{prod(len(v.values) for v in variables):,} rows."
+            f"{self.names[i]} tells {self.names[j]} the best {self.sums.measure} that its subtree can reach "
+            f"for each choice of {', '.join(v.name for v in variables)}; pruning has left "
+            f"{len(table.costs):,} of the table's {prod(len(v.values) for v in variables):,} rows. "
+            f"{self.sums.recipe(i)}"
         )
-        return sentence, _listing([*names, f"best {measure}"], rows, len(table.costs))
+        return sentence, partial(self.sums.message, i)
 
     def _value(self, event: Event, j: int) -> str:
         x, values = self.names[event.sender], event.content.values
@@ -331,13 +344,10 @@ class Replay:
         if isinstance(event.content, Value):
             return f"{x} sends {listed} to {self.names[j]}, whose UTIL table depended on just that."
         self.chosen.update(values)
-        why = (
-            "; it chooses for another agent because a cross edge kept that variable in the tables up to here"
-        )
-        return (
-            f"{x} chooses {listed}, the best given all that it has been "
-            f"told{why * bool(values.keys() - {event.sender})}."
-        )
+        sentence = f"{x} chooses {listed}, the best given all that it has been told"
+        if values.keys() - {event.sender}:
+            sentence += "; it chooses for another agent because a cross edge kept that variable in the tables"
+        return sentence + "."
 
     def _conclude(self) -> None:
         result = self.result
@@ -346,7 +356,7 @@ class Replay:
                 "Every variable has its value: this assignment is optimal, with objective "
                 f"{short(result.objective, 24)}."
             )
-            self._add("Result", sentence, self._by_agent("value", self._values()))
+            self._add("Result", sentence, partial(self.sums.objective, dict(self.chosen)))
         else:
             verdict = (
                 "There is no solution"
@@ -379,11 +389,6 @@ class Replay:
 
 def _stages(stages: dict[str, Mask], left: Variable, right: Variable) -> Scene:
     return beside(*(panels.pairs(kept, left, right, title) for title, kept in stages.items()), gap=30)
-
-
-def _listing(header: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> Callable[[], Scene]:
-    more = [caption(f"and {total - MOST_ROWS:,} more", colour="faint")] * (total > MOST_ROWS)
-    return lambda: stacked(panels.table(header, rows[:MOST_ROWS]), *more)
 
 
 def _require_small(problem: Problem, algorithm: str, root: str | None) -> None:

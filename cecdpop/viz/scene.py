@@ -3,9 +3,10 @@
 Lengths are in pixels, with y downward. A colour is a role from `COLOURS`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from io import BytesIO
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -23,6 +24,7 @@ COLOURS = {
     "paper": ("#ffffff", "--jp-layout-color0"),
     "kept": ("#0072b2", "--jp-brand-color1"),
     "active": ("#d55e00", "--jp-warn-color0"),
+    "shade": ("#eeeeee", "--jp-layout-color2"),
 }
 PIXELS_PER_INCH = 100
 
@@ -33,6 +35,7 @@ class Text(NamedTuple):
     text: str
     size: float = 13
     colour: str = "ink"
+    starts: bool = False  # at x, instead of being centred there
 
 
 class Box(NamedTuple):
@@ -87,7 +90,7 @@ def caption(text: str, size: float = 13, colour: str = "ink") -> Scene:
 def beside(*scenes: Scene, gap: float = 16, centred: bool = False) -> Scene:
     height, x, shapes = max(scene.height for scene in scenes), 0.0, list[Shape]()
     for scene in scenes:
-        shapes += moved(scene.shapes, x, centred * (height - scene.height) / 2)
+        shapes += moved(scene.shapes, x, (height - scene.height) / 2 if centred else 0)
         x += scene.width + gap
     return Scene(x - gap, height, shapes)
 
@@ -98,6 +101,17 @@ def stacked(*scenes: Scene, gap: float = 6) -> Scene:
         shapes += moved(scene.shapes, (width - scene.width) / 2, y)
         y += scene.height + gap
     return Scene(width, y - gap, shapes)
+
+
+def wrapped(scenes: Sequence[Scene], width: float, gap: float = 16) -> Scene:
+    """Side by side, in as many rows as it takes to stay within `width`."""
+    rows = [scenes[0]]
+    for scene in scenes[1:]:
+        if rows[-1].width + gap + scene.width <= width:
+            rows[-1] = beside(rows[-1], scene, gap=gap)
+        else:
+            rows.append(scene)
+    return stacked(*rows, gap=gap / 2)
 
 
 def moved(shapes: Iterable[Shape], dx: float, dy: float) -> list[Shape]:
@@ -118,19 +132,20 @@ def css(colour: str) -> str:
 
 
 def to_svg(scene: Scene) -> str:
-    """An image that shrinks to fit its container, and grows by at most a fifth."""
+    """An image that shrinks to fit its container's width."""
     width, height = scene.width + 8, scene.height + 8
     return (
-        f'<svg viewBox="-4 -4 {width:.0f} {height:.0f}" text-anchor="middle" style="width:100%;height:100%;'
-        f'max-width:{1.2 * width:.0f}px">{"".join(map(_element, scene.shapes))}</svg>'
+        f'<svg viewBox="-4 -4 {width:.0f} {height:.0f}" text-anchor="middle" '
+        f'style="width:100%;max-width:{width:.0f}px">{"".join(map(_element, scene.shapes))}</svg>'
     )
 
 
 def _element(s: Shape) -> str:
     if isinstance(s, Text):
+        anchor = ";text-anchor:start" if s.starts else ""
         return (
             f'<text x="{s.x:.1f}" y="{s.y:.1f}" dy=".35em" font-size="{s.size}" '
-            f'style="fill:{css(s.colour)}">{escape(s.text)}</text>'
+            f'style="fill:{css(s.colour)}{anchor}">{escape(s.text)}</text>'
         )
     stroke = f"stroke:{css(s.colour)};stroke-width:{s.weight}"
     if isinstance(s, Box):
@@ -139,7 +154,7 @@ def _element(s: Shape) -> str:
             f'height="{s.height:.1f}" rx="{s.radius}" style="fill:{css(s.fill)};{stroke}"/>'
         )
     start, control, end = (f"{x:.1f} {y:.1f}" for x, y in (s.start, s.control or s.start, s.end))
-    dashes = ";stroke-dasharray:6 4" * s.dashed
+    dashes = ";stroke-dasharray:6 4" if s.dashed else ""
     return f'<path d="M{start}Q{control} {end}" style="fill:none;{stroke}{dashes}"/>'
 
 
@@ -156,7 +171,8 @@ def to_axes(scene: Scene, ax: Axes | None = None) -> Axes:
     for order, s in enumerate(scene.shapes):
         colour = COLOURS[s.colour][0]
         if isinstance(s, Text):
-            font = {"size": s.size * points, "color": colour, "ha": "center", "va": "center_baseline"}
+            align = "left" if s.starts else "center"
+            font = {"size": s.size * points, "color": colour, "ha": align, "va": "center_baseline"}
             ax.text(s.x, s.y, s.text, font, parse_math=False, zorder=order)
             continue
         patch: FancyBboxPatch | PathPatch
@@ -175,3 +191,17 @@ def to_figure(scene: Scene) -> Figure:
     figure = to_axes(scene).figure
     assert isinstance(figure, Figure)
     return figure
+
+
+def to_png(scene: Scene, dpi: int = PIXELS_PER_INCH) -> bytes:
+    """Drawn without pyplot, so that a notebook does not show it a second time."""
+    size = (scene.width + 24) / PIXELS_PER_INCH, (scene.height + 24) / PIXELS_PER_INCH
+    figure = Figure(figsize=size)
+    to_axes(scene, figure.add_axes((0, 0, 1, 1)))
+    return png_of(figure, dpi)
+
+
+def png_of(figure: Figure, dpi: int = PIXELS_PER_INCH) -> bytes:
+    file = BytesIO()
+    figure.savefig(file, format="png", dpi=dpi, metadata={"Software": None})
+    return file.getvalue()

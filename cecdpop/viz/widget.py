@@ -1,9 +1,11 @@
 """The controls around a replay."""
 
+from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from html import escape
+from typing import Any
 
 import ipywidgets as w
 
@@ -11,21 +13,34 @@ from cecdpop.generators import worked_example
 from cecdpop.model.constraints import RELATIONS, hard
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.viz.graphs import LEGEND
+from cecdpop.viz.frames import SECONDS_A_STEP, Frames
 from cecdpop.viz.replay import ALGORITHMS, MOST_VALUES, PHASES, Replay
-from cecdpop.viz.scene import css, short, to_svg
-
-PLAY_MILLISECONDS = 2000
-SENTENCE = "height:56px;overflow:auto;font-size:15px"
-PANEL = "min-width:0;height:310px;display:flex;justify-content:center"
+from cecdpop.viz.scene import css, short, to_png
 
 
 def walkthrough(
     problem: Problem | None = None, *, algorithm: str = "cec-dpop", root: str | None = None
 ) -> w.Widget:
-    """A notebook widget that replays the solver's messages on `problem`, by default the paper's example.
+    """A notebook widget that replays the solver's messages, one step at a time.
 
-    `algorithm` is ``cec-dpop`` or ``brc-dpop``. The problem may have up to 12 variables of 8 values.
+    Parameters
+    ----------
+    problem
+        Of up to 12 variables of 8 values; by default the paper's worked example.
+    algorithm
+        ``"cec-dpop"`` or ``"brc-dpop"``.
+    root
+        The name of the pseudo-tree's root; by default the variable with the most neighbours.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        A notebook shows it when it is the last value of a cell.
+
+    Examples
+    --------
+    >>> from cecdpop.generators import random_dcop
+    >>> widget = walkthrough(random_dcop(6, 4), algorithm="brc-dpop", root="x2")
     """
     return Walkthrough(problem, algorithm, root)
 
@@ -54,7 +69,7 @@ class Walkthrough(w.VBox):
             if c.relation in RELATIONS
         }
         self.slider = w.IntSlider(readout=False, layout={"flex": "1"})
-        self.play = w.Play(interval=PLAY_MILLISECONDS, show_repeat=False)
+        self.play = w.Play(interval=1000 * SECONDS_A_STEP, show_repeat=False)
         self.slider.observe(self._guarded(self._draw), "value")
         w.link((self.play, "value"), (self.slider, "value"))
         self.back = self._button("Back", lambda: self.slider.value - 1)
@@ -62,7 +77,9 @@ class Walkthrough(w.VBox):
         self.jumps = {phase: self._button(phase, partial(self._start_of, phase)) for phase in PHASES}
         self.view = w.HTML()
 
-        what_if = [self.algorithm, self.root, *[self.size] * (self.given is None), *self.relations.values()]
+        what_if = [self.algorithm, self.root, self.size, *self.relations.values()]
+        if self.given is not None:
+            what_if.remove(self.size)
         self.children = [
             w.HBox(list(self.jumps.values()), layout={"flex_flow": "row wrap"}),
             w.HBox([self.back, self.forward, self.play, self.slider]),
@@ -103,8 +120,7 @@ class Walkthrough(w.VBox):
 
     def _start_of(self, phase: str) -> int:
         """Its first step, or the result if the run does not have the phase."""
-        steps = self.replay.steps
-        return next((k for k, step in enumerate(steps) if step.phase == phase), len(steps) - 1)
+        return self.replay.starts.get(phase, len(self.replay.steps) - 1)
 
     def _solve_again(self) -> None:
         problem = self.given or worked_example(self.size.value)
@@ -120,6 +136,7 @@ class Walkthrough(w.VBox):
 
     def _show(self, position: int) -> None:
         self.play.playing = False
+        self.frames = Frames(self.replay)
         self.slider.value = 0
         self.slider.max = self.play.max = len(self.replay.steps) - 1
         self.slider.value = position
@@ -127,21 +144,17 @@ class Walkthrough(w.VBox):
 
     def _draw(self) -> None:
         steps, position = self.replay.steps, self.slider.value
-        step, phases = steps[position], {step.phase for step in steps}
         self.back.disabled, self.forward.disabled = position == 0, position == len(steps) - 1
         for phase, button in self.jumps.items():
-            button.disabled, button.button_style = (
-                phase not in phases,
-                "primary" if phase == step.phase else "",
-            )
-        heading = " · ".join(
-            filter(None, [f"Step {position + 1} of {len(steps)}", PHASES[step.phase], step.line])
-        )
-        faint = f"color:{css('faint')};height:22px;overflow:hidden"
-        self.view.value = (
-            f'<div style="line-height:21px;color:{css("ink")}"><div style="{faint}">{heading}</div>'
-            f'<div role="status" style="{SENTENCE}">{escape(step.sentence)}</div>'
-            f'<div style="display:flex;gap:20px"><div style="flex:1;{PANEL}">{to_svg(step.diagram())}</div>'
-            f'<div style="flex:1;{PANEL}">{to_svg(step.detail())}</div></div>'
-            f'<div style="{faint}">{LEGEND} · orange: the agent at work and its message</div></div>'
-        )
+            button.disabled = phase not in self.replay.starts
+            button.button_style = "primary" if phase == steps[position].phase else ""
+        self.view.value = self.frames.html(position)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """With a still, for a reader of the saved notebook who has no kernel."""
+        still = to_png(self.frames.picture(self.frames.telling_position()))
+        return {
+            **super()._repr_mimebundle_(**options),
+            "image/png": b64encode(still).decode(),
+            "text/plain": "A still of the walkthrough. Run the notebook to step through it.",
+        }

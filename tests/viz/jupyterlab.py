@@ -2,7 +2,6 @@
 
 import os
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -61,19 +60,25 @@ def listening(port):
 
 
 @contextmanager
-def running(notebook, folder, chromium):
-    shutil.copy(notebook, folder)
+def browser(chromium):
     expect.set_options(timeout=1000 * PATIENCE_SECONDS)
-    with server(folder) as (port, token), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(1000 * PATIENCE_SECONDS)
-        page.goto(f"http://127.0.0.1:{port}/lab/tree/{notebook.name}?token={token}&reset")
-        # The toolbar reports an idle kernel too early; the status bar does not.
-        expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
-        expect(page.locator(".jp-InputPrompt", has_text="*").first).to_be_attached()
-        expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
-        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 500)")
-        yield page
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+def new_page(browser, **options):
+    page = browser.new_page(viewport={"width": 1366, "height": 768}, **options)
+    page.set_default_timeout(1000 * PATIENCE_SECONDS)
+    return page
+
+
+def run_all(page, name, port, token):
+    """Open a notebook of the server's folder in a workspace of its own, and run it."""
+    workspace = name.removesuffix(".ipynb")
+    page.goto(f"http://127.0.0.1:{port}/lab/workspaces/{workspace}/tree/{name}?token={token}&reset")
+    # The toolbar reports an idle kernel too early; the status bar does not.
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
+    expect(page.locator(".jp-InputPrompt", has_text="*").first).to_be_attached()
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)

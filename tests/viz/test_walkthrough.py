@@ -1,16 +1,23 @@
 """The replay and its controls, without a browser."""
 
 import re
+from base64 import b64decode
+from io import BytesIO
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
+from PIL import Image
 
 from cecdpop import InputError, Problem, hard, soft
 from cecdpop.generators import random_dcop, worked_example
+from cecdpop.paper.report.refresh import WIDGET
 from cecdpop.viz import walkthrough, widget
+from cecdpop.viz.frames import Frames
+from cecdpop.viz.pseudocode import STEPS, pseudocode
 from cecdpop.viz.replay import PHASES, Replay
-from cecdpop.viz.scene import Text, to_svg
+from cecdpop.viz.scene import Box, Line, Text, to_svg
 from tests.oracles import brute_force
 from tests.strategies import problems
 
@@ -31,7 +38,57 @@ def test_a_util_table_is_shown_in_the_problems_values_and_utilities():
     rules = [hard("x", lambda x: x > 10), soft(("x", "y"), lambda x, y: x * y)]
     steps = Replay(Problem({"x": [10, 20, 30], "y": [1, 2]}, rules), root="x").steps
     (util,) = (step for step in steps if step.phase == "UTIL")
-    assert texts(util.detail()) == ["x", "best utility", "20", "40", "30", "60"]
+    assert texts(util.detail())[-9:] == ["x", "best y", "utility", "20", "2", "40", "30", "2", "60"]
+
+
+def test_the_tables_beside_a_util_message_are_those_that_it_adds():
+    problem = worked_example()
+    shown = {s.event.sender: texts(s.detail()) for s in Replay(problem, root="x1").steps if s.phase == "UTIL"}
+    soft_table = next(c.table for c in problem.constraints if c.name == "x5-x6")
+    assert " ".join(map(str, soft_table.flat)) in " ".join(shown[5])
+    # x3 = 2 and x5 = 4: x6 = 0 earns (3 * 4) % 13 on x5-x6, and x7 = 0 earns (4 * 2) % 9 on x3-x7.
+    assert {"from x6", "from x7", "12 + 8 = 20"} <= set(shown[2])
+
+
+@pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])
+@settings(max_examples=60)
+@given(problem=problems())
+def test_the_terms_shown_add_up_to_the_number_that_the_solver_sent(algorithm, problem):
+    replay = Replay(problem, algorithm)
+    for event in (step.event for step in replay.steps if step.phase == "UTIL"):
+        sent = [event.content.best + replay.sums.unit * cost for _, cost in event.content.table.entries()]
+        rows = list(replay.sums.rows(event.sender))
+        assert [row.total for row in rows] == pytest.approx(sent, abs=1e-9)
+        assert [sum(row.terms) for row in rows] == pytest.approx(sent, abs=1e-9)
+
+
+@pytest.mark.parametrize(("algorithm", "lines"), [(1, 14), (2, 16)])
+def test_every_line_of_an_algorithm_highlights_one_step_in_order(algorithm, lines):
+    heights = []
+    for line in range(1, lines + 1):
+        (highlight,) = (shape for shape in pseudocode(algorithm, line).shapes if isinstance(shape, Box))
+        heights.append(highlight.y)
+    assert heights == sorted(heights) and len(set(heights)) == len(STEPS[algorithm])
+
+
+def test_a_deep_tree_is_shown_at_full_size_with_its_back_edge_in_the_open():
+    replay = Replay(worked_example(), "brc-dpop", "x1")
+    scene = replay.diagram.scene()
+    assert scene.width < 400 and scene.height <= Frames(replay).height
+    (edge,) = (shape for shape in scene.shapes if isinstance(shape, Line) and shape.dashed)
+    t = np.linspace(0.1, 0.9, 50)[:, None]
+    curve = (1 - t) ** 2 * edge.start + 2 * t * (1 - t) * edge.control + t**2 * edge.end
+    for box in (shape for shape in scene.shapes if isinstance(shape, Box) and shape.radius):
+        assert not (abs(curve - (box.x, box.y)) < (box.width / 2, box.height / 2)).all(axis=1).any()
+
+    chain = Replay(random_dcop(12, 2, 1.0, 0.0), "brc-dpop")
+    assert chain.tree.height == 11 and chain.diagram.scene().height <= Frames(chain).height
+
+
+def test_the_widget_brings_a_still():
+    bundle = walkthrough()._repr_mimebundle_()
+    assert WIDGET in bundle
+    assert Image.open(BytesIO(b64decode(bundle["image/png"]))).width < 1100
 
 
 @pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])

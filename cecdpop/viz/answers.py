@@ -1,0 +1,161 @@
+"""What several algorithms make of one problem, as a page of HTML that leads with the answer."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+from matplotlib.figure import Figure
+
+from cecdpop.formats import RadioProblem
+from cecdpop.model.display import SHOWN_ROWS, html_table
+from cecdpop.model.outcome import Status
+from cecdpop.model.problem import Problem
+from cecdpop.model.quantities import byte_size, count
+from cecdpop.solving.inspection import Inspection
+from cecdpop.solving.result import Result
+from cecdpop.viz import plans
+from cecdpop.viz.graphs import LEGEND, draw_graph, draw_tree
+from cecdpop.viz.scene import png_of
+
+MOST_DRAWN_VARIABLES = 30
+PROOFS = Status.OPTIMAL, Status.INFEASIBLE
+
+
+def best_answer(results: Sequence[Result], sense: str) -> Result | None:
+    """CeC-DPOP's proof if it has one, or else the first proof, or else the best assignment found."""
+    sign = 1 if sense == "max" else -1
+    proofs = sorted((r for r in results if r.status in PROOFS), key=lambda r: r.algorithm != "cec-dpop")
+    found = [r for r in results if r.objective is not None]
+    if not proofs:
+        return max(found, key=lambda r: sign * (r.objective or 0), default=None)
+    for other in results:
+        if _contradicts(other, proofs[0], sign):
+            raise RuntimeError(f"the algorithms disagree: {_outcome(proofs[0])}, but {_outcome(other)}")
+    return proofs[0]
+
+
+def _contradicts(result: Result, proof: Result, sign: int) -> bool:
+    if result.objective is None:
+        return result.status == Status.INFEASIBLE and proof.objective is not None
+    if proof.objective is None:
+        return True
+    gain = sign * (result.objective - proof.objective)
+    rounding = 1e-9 * max(1, abs(proof.objective)) if isinstance(gain, float) else 0
+    return gain > rounding or (result.status == Status.OPTIMAL and gain < -rounding)
+
+
+@dataclass(frozen=True)
+class Answers:
+    problem: Problem
+    results: dict[str, Result]  # by algorithm
+    answer: Result | None
+    inspection: Inspection
+    root: str | None
+    warnings: Sequence[str]
+
+    def summary(self) -> str:
+        """Whose answer is shown, and what it is worth."""
+        answer = self.answer
+        if answer is None:
+            return "No algorithm found an answer within the limits. What stopped each is given below."
+        if answer.status == Status.INFEASIBLE:
+            words = f"The answer is {answer.algorithm}'s: there is no solution, as {answer.explanation}."
+        elif answer.status == Status.OPTIMAL:
+            words = f"The answer is {answer.algorithm}'s: optimal, objective {answer.objective}."
+        else:
+            return (
+                f"The answer is {answer.algorithm}'s: objective {answer.objective}, the best found. "
+                "No algorithm proved it optimal."
+            )
+        if others := [name for name, r in self.results.items() if r.status in PROOFS and r is not answer]:
+            words += f" It is confirmed by {', '.join(others)}."
+        return words
+
+    def html(self) -> str:
+        plan = self._plan()
+        parts = [
+            f"<p><b>{escape(self.summary())}</b><br>{escape(self._size())}</p>",
+            *(f"<p>A note on {escape(warning)}.</p>" for warning in self.warnings),
+            plan,
+            "<div style='display:flex;flex-wrap:wrap;gap:0 2em;align-items:flex-start'>",
+            f"<div>{self._assignment()}</div><div>{self._comparison()}</div></div>",
+            "" if plan else self._graphs(),
+            *(
+                _folded(f"Why {name} stopped", result.explanation)
+                for name, result in self.results.items()
+                if result.status == Status.OVER_BUDGET
+            ),
+            _folded("What each algorithm needs, as far as is known without solving", repr(self.inspection)),
+        ]
+        # The classes keep MathJax from reading a name with dollar signs as a formula.
+        return f"<div class='tex2jax_ignore mathjax_ignore' style='line-height:1.5'>{''.join(parts)}</div>"
+
+    def _size(self) -> str:
+        problem = self.problem
+        return (
+            f"The problem, “{problem.name}”, has {len(problem.variables):,} variables and "
+            f"{len(problem.constraints):,} constraints, and asks to {problem.sense}imise."
+        )
+
+    def _assignment(self) -> str:
+        assignment = self.answer.assignment if self.answer else {}
+        table = html_table(("variable", "value"), assignment.items(), len(assignment))
+        if len(assignment) > SHOWN_ROWS:
+            table += _folded("All values", "\n".join(f"{x} = {value}" for x, value in assignment.items()))
+        return table
+
+    def _comparison(self) -> str:
+        header = "algorithm", "status", "objective", "CPU (s)", "simulated (s)", "messages", "largest table"
+        rows = []
+        for name, result in self.results.items():
+            m = result.metrics
+            row = [
+                name,
+                result.status.replace("_", " "),
+                "–" if result.objective is None else result.objective,
+            ]
+            row.append(f"{m.cpu_seconds:.2g}" if m.cpu_seconds < 10 else f"{m.cpu_seconds:.0f}")
+            if m.simulated_seconds is None or result.status == Status.OVER_BUDGET:
+                row += ["–"] * 3
+            else:
+                messages = f"{count(m.messages)} ({byte_size(m.message_bytes)})"
+                row += [f"{m.simulated_seconds:.2g}", messages, f"{count(m.largest_table_rows)} rows"]
+            rows.append(row)
+        return html_table(header, rows, len(rows))
+
+    def _plan(self) -> str:
+        if not isinstance(self.problem, RadioProblem) or not self.answer or not self.answer.assignment:
+            return ""
+        figure = Figure(figsize=plans.SIZE, layout="constrained")
+        plans.draw_plan(self.problem, self.answer.assignment, figure.subplots())
+        return _image(figure, "The frequency plan")
+
+    def _graphs(self) -> str:
+        if len(self.problem.variables) > MOST_DRAWN_VARIABLES:
+            return f"<p>A graph of more than {MOST_DRAWN_VARIABLES} variables is not drawn.</p>"
+        figure = Figure(figsize=(9.4, 3.4 if len(self.problem.variables) <= 12 else 6))
+        margins = {"left": 0, "right": 1, "bottom": 0.07, "top": 0.92, "wspace": 0.02}
+        graph, dfs, bfs = figure.subplots(1, 3, width_ratios=[4, 3, 3], gridspec_kw=margins)
+        draw_graph(self.problem, graph).set_title("Constraint graph", fontsize=10)
+        draw_tree(self.problem, "dfs", self.root, dfs).set_title("DFS pseudo-tree", fontsize=10)
+        draw_tree(self.problem, "bfs", self.root, bfs).set_title("BFS pseudo-tree", fontsize=10)
+        for ax in graph, dfs, bfs:
+            ax.set_anchor("N")
+        figure.text(0.5, 0.02, LEGEND, ha="center", fontsize=9, color="0.45")
+        return _image(figure, "The constraint graph and its pseudo-trees")
+
+
+def _image(figure: Figure, description: str) -> str:
+    source = f"data:image/png;base64,{b64encode(png_of(figure, 140)).decode()}"
+    width = round(100 * figure.get_figwidth())
+    return f"<img alt='{description}' width='{width}' style='max-width:100%' src='{source}'>"
+
+
+def _outcome(result: Result) -> str:
+    return f"{result.algorithm} ends {result.status} with objective {result.objective}"
+
+
+def _folded(title: str, text: str) -> str:
+    body = f"<pre style='white-space:pre-wrap;margin:0.5em 1em'>{escape(text)}</pre>"
+    return f"<details><summary>{escape(title)}</summary>{body}</details>"

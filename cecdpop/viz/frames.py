@@ -1,0 +1,89 @@
+"""How a step is laid out: as HTML for the widget and the page, and as a picture for stills."""
+
+import textwrap
+from html import escape
+
+from cecdpop.phases.matrices import Product
+from cecdpop.viz.graphs import LEGEND
+from cecdpop.viz.pseudocode import pseudocode
+from cecdpop.viz.replay import PHASES, Replay
+from cecdpop.viz.scene import Box, Line, Scene, Shape, Text, css, moved, stacked, to_svg
+
+SECONDS_A_STEP = 2  # when playing
+ORANGE = "orange: the agent at work and its message"
+LEAST_HEIGHT = 340
+LEAST_WIDTHS = 420, 560  # of a picture's two panels
+
+
+class Frames:
+    """The steps of a replay, all of one height, so that the controls stay where they are."""
+
+    def __init__(self, replay: Replay) -> None:
+        self.replay, self.steps = replay, replay.steps
+        # A deep tree is given the room that it needs, since shrinking would make it illegible.
+        scenes = [replay.diagram.scene()]
+        scenes += [self._detail(k) for k in replay.starts.values() if self.steps[k].place]
+        self.height = max(LEAST_HEIGHT, *(scene.height + 10 for scene in scenes))
+
+    def html(self, position: int) -> str:
+        step = self.steps[position]
+        faint = f"color:{css('faint')};min-height:22px"
+        panel = f"height:{self.height:.0f}px;min-width:0;overflow:auto;text-align:center"
+        return (
+            f'<div style="line-height:21px;color:{css("ink")}">'
+            f'<div style="{faint}">{self._heading(position)}</div>'
+            f'<div role="status" style="min-height:50px;font-size:15px">{escape(step.sentence)}</div>'
+            '<div style="display:flex;flex-wrap:wrap;gap:0 16px">'
+            f'<div style="flex:4 1 280px;{panel}">{to_svg(step.diagram())}</div>'
+            f'<div style="flex:5 1 420px;{panel}">{to_svg(self._detail(position))}</div></div>'
+            f'<div style="{faint}">{self._legend(position)}</div></div>'
+        )
+
+    def picture(self, position: int) -> Scene:
+        """The step under a drawing of the widget's controls."""
+        step = self.steps[position]
+        diagram, detail = step.diagram(), self._detail(position)
+        left, right = max(LEAST_WIDTHS[0], diagram.width), max(LEAST_WIDTHS[1], detail.width)
+        width, bottom = left + right, 140 + max(self.height, diagram.height, detail.height)
+        shapes = self._controls(position, width)
+        shapes.append(Text(0, 76, self._heading(position), 13, "faint", starts=True))
+        for row, line in enumerate(textwrap.wrap(step.sentence, int(width / 7.8))):
+            shapes.append(Text(0, 98 + 19 * row, line, 14, starts=True))
+        shapes += moved(diagram.shapes, (left - diagram.width) / 2, 140)
+        shapes += moved(detail.shapes, left + (right - detail.width) / 2, 140)
+        shapes.append(Text(0, bottom + 6, self._legend(position), 12, "faint", starts=True))
+        return Scene(width, bottom + 10, shapes)
+
+    def telling_position(self) -> int:
+        """The step that makes the best still: the last product of matrices, if there is one."""
+        products = [k for k, s in enumerate(self.steps) if s.event and isinstance(s.event.content, Product)]
+        return max(products, default=0)
+
+    def _heading(self, position: int) -> str:
+        step = self.steps[position]
+        parts = [f"Step {position + 1} of {len(self.steps)}", PHASES[step.phase], step.line]
+        return " · ".join(filter(None, parts))
+
+    def _legend(self, position: int) -> str:
+        if self.steps[position].phase == "UTIL":
+            return f"blue: an entry that is used · grey: ruled out by AC · {ORANGE}"
+        return f"{LEGEND} · {ORANGE}"
+
+    def _detail(self, position: int) -> Scene:
+        step = self.steps[position]
+        return stacked(pseudocode(*step.place), step.detail(), gap=8) if step.place else step.detail()
+
+    def _controls(self, position: int, width: float) -> list[Shape]:
+        def button(column: int, y: float, label: str, is_on: bool = False) -> list[Shape]:
+            fill, ink = ("kept", "paper") if is_on else ("shade", "ink")
+            return [
+                Box(42 + 88 * column, y, 84, 26, fill, fill, 2),
+                Text(42 + 88 * column, y, label, 13, ink),
+            ]
+
+        shapes = button(0, 45, "Back") + button(1, 45, "Next")
+        for column, phase in enumerate(PHASES):
+            shapes += button(column, 13, phase, phase == self.steps[position].phase)
+        start, end = 196, width - 10
+        knob = start + (end - start) * position / (len(self.steps) - 1)
+        return [*shapes, Line((start, 45), (end, 45), "rule", 4), Box(knob, 45, 16, 16, "paper", "faint", 8)]

@@ -1,7 +1,7 @@
 """Exact solvers for distributed constraint optimization problems with hard and soft constraints."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cecdpop import aliases, generators
 from cecdpop.errors import InputError, InputWarning
@@ -17,8 +17,10 @@ from cecdpop.solving.propagation import propagate
 from cecdpop.solving.registration import register_algorithm
 from cecdpop.solving.result import Result
 from cecdpop.solving.solver import solve
+from cecdpop.version import __version__
 
-__version__ = "1.2.0"
+if TYPE_CHECKING:
+    from cecdpop.experiments.comparison import compare, sweep
 
 __all__ = [
     "Budget",
@@ -30,6 +32,8 @@ __all__ = [
     "Problem",
     "Result",
     "Status",
+    "__version__",
+    "compare",
     "estimate",
     "from_networkx",
     "generators",
@@ -41,6 +45,7 @@ __all__ = [
     "save",
     "soft",
     "solve",
+    "sweep",
     "to_networkx",
 ]
 
@@ -48,7 +53,9 @@ aliases.install()
 
 
 def __getattr__(name: str) -> Any:
-    """Modules of earlier releases, imported when first named."""
+    """What needs pandas, and the modules of earlier releases, are imported when first named."""
+    if name in ("compare", "sweep"):
+        return getattr(import_module("cecdpop.experiments.comparison"), name)
     if name in aliases.MOVED:
         return import_module(f"cecdpop.{name}")
     raise AttributeError(f"module 'cecdpop' has no attribute {name!r}")

@@ -33,3 +33,7 @@ def require_number(name: str, value: object, least: float, most: float = float("
     if not (is_number and isinstance(value, Real) and isfinite(value) and least <= float(value) <= most):
         span = f"from {least} to {most}" if isfinite(most) else f"of at least {least}"
         raise InputError(f"{name} must be a number {span}, not {value!r}")
+
+
+class WorkerError(RuntimeError):
+    """A worker process or a cluster was lost. The message says what happened, and how to go on."""

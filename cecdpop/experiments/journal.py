@@ -7,37 +7,32 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from cecdpop.errors import InputError
-from cecdpop.experiments.measure import Row, Task
-from cecdpop.experiments.provenance import environment
+from cecdpop.experiments.tasks import ERROR, Row, Task
 
+JOURNAL = "journal.sqlite"  # in an output folder
 LOCK_SECONDS = 60  # two notebooks may share a journal
 
 
 class Journal:
-    """A run is found again only under the same settings, solver, package versions and processor."""
+    """A row is found again only under the same settings, solver, package versions and processor."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database = database
         database.execute("CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, item TEXT, row TEXT)")
 
     def get(self, task: Task, algorithm: str) -> Row | None:
-        found = self.database.execute(
-            "SELECT row FROM runs WHERE key = ?", [_key(task, algorithm)]
-        ).fetchone()
+        found = self.database.execute("SELECT row FROM runs WHERE key = ?", [task.key(algorithm)]).fetchone()
         return json.loads(found[0]) if found else None
 
     def add(self, task: Task, rows: Sequence[Row]) -> None:
-        entries = [(_key(task, row["algorithm"]), task.item, json.dumps(row)) for row in rows]
+        """A lack of memory or an unreadable file may pass, so such rows are not kept."""
+        lasting = [row for row in rows if row.get("stopped_by") != "memory" and row.get("status") != ERROR]
+        entries = [(task.key(row["algorithm"]), task.item, json.dumps(row)) for row in lasting]
         with self.database:
             self.database.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", entries)
 
     def count(self, item: str) -> int:
         return self.database.execute("SELECT count(*) FROM runs WHERE item = ?", [item]).fetchone()[0]
-
-
-def _key(task: Task, algorithm: str) -> str:
-    """The instance's seed stands for the generator's settings, of which it is a digest."""
-    return json.dumps([task.place(algorithm), environment()])
 
 
 @contextmanager

@@ -1,89 +1,96 @@
-"""One instance, measured: the unit of work that a worker gets."""
+"""The kinds of work that a task can ask for. Each gives one algorithm's columns for one instance."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import cache
-from hashlib import sha256
-from typing import Any
 
-from cecdpop.experiments.provenance import environment
+from cecdpop.errors import InputError
+from cecdpop.experiments.tasks import Instance, Row
 from cecdpop.generators import worked_example
 from cecdpop.model.budget import Budget
+from cecdpop.model.constraints import hard
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.paper.settings import Panel
-from cecdpop.solving.algorithms import BNB, steps_off
+from cecdpop.model.quantities import MOST
+from cecdpop.solving.algorithms import BNB, steps_off, variant
+from cecdpop.solving.arguments import checked
+from cecdpop.solving.estimation import estimate_network
 from cecdpop.solving.propagation import propagate
 from cecdpop.solving.solver import solve_without_advice
+from cecdpop.solving.unit_costs import COUNTS, seconds_for
+from cecdpop.tables.meter import OverBudgetError
 
-Row = dict[str, Any]
-NOT_RUN, PROPAGATED = "not_run", "propagated"  # the statuses that a row has beside those of a result
-
-
-@dataclass(frozen=True)
-class Task:
-    item: str
-    panel: Panel
-    x: float
-    index: int
-    seed: int
-    algorithms: tuple[str, ...]
-    latency: float
-    budget: Budget
-    counts_pairs: bool
-
-    def place(self, algorithm: str) -> Row:
-        """The columns that are known before the run."""
-        return {
-            "item": self.item,
-            "panel": self.panel.name,
-            "x": float(self.x),
-            "instance": self.index,
-            "seed": self.seed,
-            "algorithm": algorithm,
-            "latency": float(self.latency),
-            **{f"budget_{name}": limit for name, limit in asdict(self.budget).items()},
-        }
+# The statuses that a row has beside those of a result.
+NOT_RUN, PROPAGATED, FEASIBLE = "not_run", "propagated", "feasible"
+PROJECTED = ("largest_table_rows", "table_bytes", "rows_visited", "nclo")
 
 
-def measure(task: Task) -> list[Row]:
-    """A row for each algorithm. They take turns to go first, so that none gains by it."""
-    problem = task.panel.problem(task.x, task.seed)
-    shared = {"instance_hash": fingerprint(problem), "environment": environment()}
-    compared = [name for name in task.algorithms if name != BNB]
-    turn = task.index % max(1, len(compared))
-    order = [BNB] * (BNB in task.algorithms) + compared[turn:] + compared[:turn]
-    run = _count_pairs if task.counts_pairs else _solve
-    return [task.place(name) | shared | run(problem, name, task) for name in order]
+def generate(instance: Instance, name: str) -> Row:
+    """Nothing beyond the digest of the instance, which every row has."""
+    return {}
 
 
-def fingerprint(problem: Problem) -> str:
-    digest = sha256(repr((dict(problem.domains), problem.sense)).encode())
-    for c in problem.constraints:
-        digest.update(repr(c.scope).encode() + c.table.astype("<f8").tobytes() + c.allowed.tobytes())
-    return digest.hexdigest()[:16]
+def project(instance: Instance, name: str) -> Row:
+    """The estimate's counts. Its seconds are added by `priced`, so that new unit costs void no work."""
+    algorithm, steps = steps_off(name)
+    if algorithm == BNB:
+        return {}
+    root, budget = checked(instance.problem, instance.root, instance.budget)
+    owners, chosen = list(instance.problem.agents.values()), variant(algorithm, steps)
+    try:
+        expected = estimate_network(instance.network, owners, chosen, root, budget, instance.latency)
+    except (OverBudgetError, InputError):  # out of time, or an algorithm that cannot be projected
+        return {}
+    if expected.status == Status.OVER_BUDGET:
+        return {}
+    amounts = {f"projected_{column}": getattr(expected, column) for column in PROJECTED}
+    amounts |= {f"work_{count}": amount for count, amount in expected.work.items()}
+    row = {column: _rounded(amount) for column, amount in amounts.items()}
+    return row | {"projection": expected.method, "projection_error": round(expected.error, 3)}
 
 
-@cache
-def _warm_up(algorithm: str) -> None:
-    """The first call of a kernel is slower than the rest."""
-    solve_without_advice(worked_example(), algorithm)
+def priced(row: Row, name: str) -> Row:
+    if "projection" not in row:
+        return row
+    work = {count: row.get(f"work_{count}", 0) for count in COUNTS}
+    return row | {"projected_seconds": _rounded(seconds_for(work, variant(*steps_off(name)).tables))}
 
 
-def _solve(problem: Problem, name: str, task: Task) -> Row:
+def is_hopeless(row: Row, budget: Budget, margin: float) -> bool:
+    """Whether a projection is over the budget, by more than any error of a sample: `margin` times."""
+    if row.get("projection") not in ("exact", "sampled"):
+        return False
+    factor = 1.00001 if row["projection"] == "exact" else margin  # the row has six digits
+    too_large = row["projected_table_bytes"] > factor * budget.table_bytes
+    return too_large or row["projected_rows_visited"] > factor * budget.rows
+
+
+def run(instance: Instance, name: str) -> Row:
     algorithm, steps = steps_off(name)
     _warm_up(algorithm)
-    result = solve_without_advice(problem, algorithm, budget=task.budget, latency=task.latency, without=steps)
-    nodes = result.metrics.search_nodes
-    if result.status == Status.OVER_BUDGET and nodes is not None and nodes < task.budget.nodes:
-        raise KeyboardInterrupt  # cec-bnb answers Ctrl-C with its best so far, which is no measurement
-    used = len(set(result.assignment.values())) if result.status == Status.OPTIMAL else None
-    answer = {"status": str(result.status), "objective": result.objective, "values_used": used}
-    return answer | asdict(result.metrics)
+    result = solve_without_advice(
+        instance.problem, algorithm, instance.root, instance.budget, instance.latency, steps
+    )
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt  # the answer to Ctrl-C is the best so far, which is no measurement
+    answer = {"status": str(result.status), "objective": result.objective, "explanation": result.explanation}
+    answer |= {"stopped_by": result.stopped_by or None, **asdict(result.metrics)}
+    if result.status == Status.OPTIMAL:
+        answer["values_used"] = len(set(result.assignment.values()))
+    return answer
 
 
-def _count_pairs(problem: Problem, algorithm: str, task: Task) -> Row:
-    """Table 1's counts, over the edges outside the tree. Each pair of values on an edge counts once."""
-    pruned = propagate(problem, algorithm, budget=task.budget)
+def decide(instance: Instance, name: str) -> Row:
+    """Whether the hard constraints have a solution, which can be far quicker to find than an optimum."""
+    problem = instance.problem
+    rules = [hard(c.scope, c.allowed) for c in problem.constraints if c.is_hard]
+    row = run(Instance(Problem(problem.domains, rules), instance.root, 0.0, instance.budget), name)
+    return {"status": FEASIBLE if row["status"] == Status.OPTIMAL else row["status"]}
+
+
+def count_pairs(instance: Instance, name: str) -> Row:
+    """The pairs of values on the edges outside the tree, after each stage of pruning."""
+    problem = instance.problem
+    pruned = propagate(problem, name, budget=instance.budget)
     if pruned.status is not None:
         return {"status": str(pruned.status)}
     left = {x: [problem.domains[x].index(value) for value in values] for x, values in pruned.domains.items()}
@@ -100,3 +107,14 @@ def _count_pairs(problem: Problem, algorithm: str, task: Task) -> Row:
         "pairs_allowed": sum(int(matrix.sum()) for matrix in allowed),
         "pairs_consistent": sum(int(pruned.matrices[edge].sum()) for edge in pruned.tree.other_edges),
     }
+
+
+@cache
+def _warm_up(algorithm: str) -> None:
+    """The first call of a kernel is slower than the rest."""
+    solve_without_advice(worked_example(), algorithm)
+
+
+def _rounded(amount: float) -> float:
+    """To six digits, which keeps the files short."""
+    return float(f"{min(amount, MOST):.6g}")

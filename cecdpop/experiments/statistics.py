@@ -1,32 +1,27 @@
-"""Paired reductions, with bootstrap intervals.
+"""Paired speed-ups, with intervals.
 
-The intervals are studentised. Runtimes are so skewed that one instance can take half of a point's time, and
-plain percentile intervals then come out too narrow.
+Work varies by orders of magnitude between the instances of one point, so an arithmetic mean is little more
+than its largest instance. Ratios on the same instance, averaged on a log scale, weigh all alike.
 """
 
 from dataclasses import dataclass
+from math import exp, nan, sqrt
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-from numpy.random import RandomState
-from numpy.typing import NDArray
 
-RESAMPLES = 10_000
-TAILS = (0.025, 0.975)
-NO_SPREAD = 1e-12  # a standard error below this is rounding
-
-Numbers = NDArray[np.float64]
+LEAST_FREEDOM = 4  # degrees; with fewer there is no interval
 
 
 @dataclass(frozen=True)
-class Reduction:
-    """In percent of the baseline; negative is an increase. With too few instances the interval is NaN."""
+class SpeedUp:
+    """The baseline's amount over ours, with its 95% interval. With too few instances that is NaN."""
 
-    overall: float  # from the geometric mean of the points' ratios, so that each point weighs the same
+    overall: float
     low: float
     high: float
-    points: pd.Series  # by x: 100 * (1 - our mean / their mean)
-    worse_at: int  # how many points are below zero, with their whole interval if they have one
+    points: pd.Series  # by x
 
 
 def by_instance(runs: pd.DataFrame, algorithm: str, column: str = "seconds") -> pd.DataFrame:
@@ -34,53 +29,36 @@ def by_instance(runs: pd.DataFrame, algorithm: str, column: str = "seconds") -> 
     return runs[runs.algorithm == algorithm].pivot(index="instance", columns="x", values=column).astype(float)
 
 
-def paired_reduction(ours: pd.DataFrame, theirs: pd.DataFrame) -> Reduction | None:
-    """Over the points at which both have every instance, or None if there is no such point.
+def speed_up(ours: pd.DataFrame, theirs: pd.DataFrame) -> SpeedUp | None:
+    """The geometric mean of the paired ratios, from two tables of `by_instance`.
 
-    The bootstrap draws instances within each point, and the same ones for both sides.
+    It covers the points at which both have every instance, and is None if there is no such point. The
+    interval is Student's, from the spread within the points, which are fixed and not sampled.
     """
-    whole = [x for x in ours if x in theirs and (ours[x] + theirs[x]).notna().all() and theirs[x].any()]
-    if not whole:
+    ratios = theirs / ours
+    logs = np.log(ratios.loc[:, ((ratios > 0) & np.isfinite(ratios)).all()])
+    if logs.empty:
         return None
-    rng, size, points = RandomState(0), len(ours), []
-    with np.errstate(all="ignore"):  # with few instances, a resample may have no spread
-        for x in whole:
-            drawn = np.vstack([np.arange(size), rng.randint(size, size=(RESAMPLES, size))])
-            points.append(_log_ratio(ours[x].to_numpy()[drawn], theirs[x].to_numpy()[drawn]))
-        logs, variances = np.transpose(points, (1, 0, 2))
-        low, high = _interval(logs.mean(0), variances.mean(0) / len(whole))
-        highs = pd.Series([_interval(*point)[1] for point in points], whole)
-    by_point = pd.Series(_as_reduction(logs[:, 0]), whole)
-    worse_at = int((highs.fillna(by_point) < 0).sum())  # or a short run would match more easily
-    return Reduction(float(_as_reduction(logs[:, 0].mean())), low, high, by_point, worse_at)
+    instances, points = logs.shape
+    mean, error = logs.mean().mean(), sqrt(logs.var().mean() / logs.size)
+    half = error * student_quantile(points * (instances - 1))
+    return SpeedUp(exp(mean), exp(mean - half), exp(mean + half), np.exp(logs.mean()))
 
 
-def speed_up(reduction: float) -> float:
-    """The baseline's amount over ours.
+def student_quantile(freedom: int) -> float:
+    """The 97.5% point of Student's t, by Fisher's expansion. SciPy would slow every start of the solver.
 
-    >>> speed_up(75), speed_up(-100)
-    (4.0, 0.5)
+    >>> [round(student_quantile(freedom), 2) for freedom in (4, 9, 29, 1000)]
+    [2.78, 2.26, 2.05, 1.96]
     """
-    return 100 / (100 - reduction) if reduction != 100 else float("inf")
-
-
-def _log_ratio(ours: Numbers, theirs: Numbers) -> tuple[Numbers, Numbers]:
-    """For each row of instances, the log of the means' ratio, and its variance by the delta method."""
-    size, our_mean, their_mean = ours.shape[1], ours.mean(1), theirs.mean(1)
-    influence = ours / our_mean[:, None] - theirs / their_mean[:, None]
-    return np.log(our_mean / their_mean), (influence**2).sum(1) / (size * (size - 1))
-
-
-def _interval(logs: Numbers, variances: Numbers) -> tuple[float, float]:
-    """The first entry of each is the sample's own, and the rest are the resamples'."""
-    errors = np.sqrt(variances)
-    if errors[0] < NO_SPREAD:
-        return (float(_as_reduction(logs[0])),) * 2
-    t = (logs[1:] - logs[0]) / np.where(errors[1:] < NO_SPREAD, 0, errors[1:])
-    tails = np.quantile(t[~np.isnan(t)], TAILS, method="nearest") if errors[0] > 0 else np.full(2, np.nan)
-    low, high = _as_reduction(logs[0] - tails * errors[0]) if np.isfinite(tails).all() else (np.nan, np.nan)
-    return float(low), float(high)
-
-
-def _as_reduction(log_ratio: Numbers) -> Numbers:
-    return 100 - 100 * np.exp(log_ratio)
+    if freedom < LEAST_FREEDOM:
+        return nan
+    z = NormalDist().inv_cdf(0.975)
+    terms = (
+        z,
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    )
+    return sum(term / freedom**power for power, term in enumerate(terms))

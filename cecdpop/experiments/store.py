@@ -7,27 +7,48 @@ from typing import Any
 
 import pandas as pd
 
-from cecdpop import __version__
 from cecdpop.errors import InputError
+from cecdpop.experiments.measure import PROJECTED
 from cecdpop.experiments.provenance import environment
+from cecdpop.model.outcome import Status
+from cecdpop.solving.unit_costs import COUNTS
+from cecdpop.version import __version__
 
-FORMAT_VERSION = 2
-_SINCE_VERSION_2 = ["values_used", "values_after_ac", "pairs_after_ac", "pairs_allowed", "pairs_consistent"]
-COLUMNS = {
-    "format_version": "int64",
-    **dict.fromkeys(["item", "panel"], "string"),
-    "x": "float64",
-    **dict.fromkeys(["instance", "seed"], "int64"),
-    **dict.fromkeys(["instance_hash", "algorithm", "status"], "string"),
-    **dict.fromkeys(["objective", "simulated_seconds", "cpu_seconds"], "float64"),
-    **dict.fromkeys(["messages", "message_bytes", "largest_table_rows", "largest_table_bytes"], "Int64"),
-    **dict.fromkeys(["rows_visited", "tree_height", "search_nodes"], "Int64"),
-    **dict.fromkeys(["needed_bytes", "latency"], "float64"),
-    **dict.fromkeys(["budget_table_bytes", "budget_rows", "budget_nodes"], "int64"),
-    **dict.fromkeys(_SINCE_VERSION_2, "Int64"),
-}
-_DECIMALS = [column for column, kind in COLUMNS.items() if kind == "float64"]
+FORMAT_VERSION = 3
+POINT = ["panel", "x"]
+INSTANCE = ["item", *POINT, "instance"]
+RUN = [*INSTANCE, "algorithm"]
+ANSWERED = [Status.OPTIMAL, Status.INFEASIBLE]
 TIMES = ["simulated_seconds", "cpu_seconds"]
+BUDGET = ["budget_table_bytes", "budget_rows", "budget_nodes"]
+PROJECTION = {
+    "projection": "string",
+    **dict.fromkeys([f"projected_{name}" for name in (*PROJECTED, "seconds")], "float64"),
+    **dict.fromkeys(["projection_error", *(f"work_{name}" for name in COUNTS)], "float64"),
+}
+_PAIRS = ["values_after_ac", "pairs_after_ac", "pairs_allowed", "pairs_consistent"]
+_ADDED_IN = {
+    1: {
+        "format_version": "int64",
+        **dict.fromkeys(["item", "panel"], "string"),
+        "x": "float64",
+        **dict.fromkeys(["instance", "seed"], "int64"),
+        **dict.fromkeys(["instance_hash", "algorithm", "status"], "string"),
+        **dict.fromkeys(["objective", *TIMES], "float64"),
+        **dict.fromkeys(["messages", "message_bytes", "largest_table_rows", "largest_table_bytes"], "Int64"),
+        **dict.fromkeys(["rows_visited", "tree_height", "search_nodes"], "Int64"),
+        **dict.fromkeys(["needed_bytes", "latency"], "float64"),
+        **dict.fromkeys(BUDGET, "int64"),
+    },
+    2: dict.fromkeys(["values_used", *_PAIRS], "Int64"),
+    3: {
+        **dict.fromkeys(["nclo", "table_rows", "table_bytes"], "Int64"),
+        "stopped_by": "string",
+        **PROJECTION,
+    },
+}
+COLUMNS = {column: kind for added in _ADDED_IN.values() for column, kind in added.items()}
+_DECIMALS = [column for column, kind in COLUMNS.items() if kind == "float64"]
 
 
 def as_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
@@ -41,7 +62,8 @@ def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
     """Write the runs as CSV, and beside them as JSON the environment in which they were measured."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    runs.to_csv(path, index=False)
+    runs.to_csv(partial := path.with_suffix(".partial"), index=False, lineterminator="\n")
+    partial.replace(path)  # so that a kill leaves the old table or the new one
     about = runs.attrs.get("environment") or environment()
     path.with_suffix(".json").write_text(json.dumps(about, indent=2) + "\n")
 
@@ -49,9 +71,8 @@ def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
 def load_runs(path: str | Path) -> pd.DataFrame:
     """A table of any released format, in the current one.
 
-    Its ``attrs`` hold the `environment` of its JSON file, and the columns that its format `lacked`.
+    Its ``attrs`` hold the `environment` of its JSON file, and the format version that it was `saved_as`.
     """
-    beside = Path(path).with_suffix(".json")
     try:
         # Python reads the decimals, since older pandas can miss the last bit.
         runs = pd.read_csv(path, dtype=COLUMNS | dict.fromkeys(_DECIMALS, "object"))
@@ -59,16 +80,22 @@ def load_runs(path: str | Path) -> pd.DataFrame:
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"{path}: not a table of runs: {error}") from None
     versions = set(runs.get("format_version", ()))
-    if newer := versions - {1, FORMAT_VERSION}:
+    if newer := versions - _ADDED_IN.keys():
         raise InputError(f"{path}: format version {max(newer)} needs a later cecdpop than {__version__}")
-    if versions == {1}:
-        empty = pd.Series(dtype="Int64", index=runs.index)
-        runs = runs.assign(format_version=FORMAT_VERSION, **dict.fromkeys(_SINCE_VERSION_2, empty))
+    saved_as = int(max(versions, default=FORMAT_VERSION))
+    for version in range(saved_as + 1, FORMAT_VERSION + 1):
+        empty = {
+            column: pd.Series(dtype=kind, index=runs.index) for column, kind in _ADDED_IN[version].items()
+        }
+        runs = runs.assign(format_version=version, **empty)
     if missing := [column for column in COLUMNS if column not in runs]:
         raise InputError(f"{path}: not a table of runs: it has no column {missing[0]!r}")
-    try:
-        about = dict(json.loads(beside.read_text())) if beside.exists() else {}
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{beside}: not a JSON object: {error}") from None
-    runs.attrs = {"environment": about, "lacked": _SINCE_VERSION_2 if versions == {1} else []}
+    runs.attrs = {"environment": load_environment(Path(path).with_suffix(".json")), "saved_as": saved_as}
     return runs
+
+
+def load_environment(path: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads(path.read_text())) if path.exists() else {}
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path}: not a JSON object: {error}") from None

@@ -1,19 +1,24 @@
-"""Where instances are measured: in this process, in a process pool, or on a Dask cluster."""
+"""Where tasks are performed: in this process, in a process pool, or on a Dask cluster."""
 
-import multiprocessing
 import os
+import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager, suppress
 from functools import partial
+from queue import Empty, SimpleQueue
 
-from cecdpop.errors import InputError, require_integer
-from cecdpop.experiments.measure import Row, Task, measure
+import psutil
+from loky import BrokenProcessPool, ProcessPoolExecutor
 
-Measured = Iterator[tuple[Task, list[Row]]]
-CONNECT_SECONDS = 10
+from cecdpop.errors import InputError, WorkerError, require_integer
+from cecdpop.experiments.tasks import Row, Task, perform
+
+Performed = Iterator[tuple[Task, list[Row]]]
+PATIENCE_SECONDS = 10  # for a scheduler to answer, and for a cluster to have a worker
+RESUME = "Finished runs are kept in the output folder: give the same command again to resume."
 
 
 def check_workers(workers: int, scheduler: str | None) -> None:
@@ -25,60 +30,101 @@ def check_workers(workers: int, scheduler: str | None) -> None:
 
 
 @contextmanager
-def open_workers(workers: int, scheduler: str | None) -> Iterator[Callable[[Sequence[Task]], Measured]]:
-    """A function that measures tasks, and yields each with its rows as it finishes."""
+def open_workers(workers: int, scheduler: str | None) -> Iterator[Callable[[Sequence[Task]], Performed]]:
+    """A function that performs tasks, and yields each with its rows as it finishes."""
     check_workers(workers, scheduler)
     if workers == 1 and not scheduler:
-        yield lambda tasks: ((task, measure(task)) for task in tasks)
+        yield lambda tasks: ((task, perform(task)) for task in tasks)
     else:
-        with _cluster(scheduler) if scheduler else _pool(workers) as executor:
-            yield partial(_as_finished, executor)
+        with _cluster(scheduler) if scheduler else _pool(workers) as performer:
+            yield performer
 
 
-def _as_finished(executor: Executor, tasks: Sequence[Task]) -> Measured:
-    futures = {executor.submit(measure, task): task for task in tasks}
-    return ((futures[future], future.result()) for future in as_completed(futures))
+def _as_finished(executor: Executor, check_health: Callable[[], None], tasks: Sequence[Task]) -> Performed:
+    finished: SimpleQueue[Future[list[Row]]] = SimpleQueue()
+    futures = {executor.submit(perform, task): task for task in tasks}
+    for future in futures:
+        future.add_done_callback(finished.put)
+    while futures:
+        try:
+            future = finished.get(timeout=1)
+        except Empty:
+            check_health()
+        else:
+            yield futures.pop(future), future.result()
 
 
 @contextmanager
-def _pool(workers: int) -> Iterator[Executor]:
-    # Not forked, since a notebook's kernel has threads.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_die_with_parent)
+def _pool(workers: int) -> Iterator[Callable[[Sequence[Task]], Performed]]:
+    # loky neither forks a kernel's threads nor runs the user's script again, and it can send their functions.
+    pool = ProcessPoolExecutor(workers, initializer=_die_with_parent, initargs=(os.getpid(),))
     try:
-        yield pool
+        yield partial(_as_finished, pool, lambda: None)
     except BrokenProcessPool:
-        raise RuntimeError(
-            "a worker was killed, perhaps for lack of memory (each needs up to 2 GB); run again to resume"
+        raise WorkerError(
+            f"a worker was killed, perhaps for lack of memory (each needs up to 2 GB). {RESUME}"
         ) from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(kill_workers=True)
 
 
-def _die_with_parent() -> None:
+def _die_with_parent(pid: int) -> None:
     """Otherwise the workers of a killed sweep would wait for tasks for ever."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and stops them
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(pid)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
-def _cluster(scheduler: str) -> Iterator[Executor]:
+def _cluster(scheduler: str) -> Iterator[Callable[[Sequence[Task]], Performed]]:
     """Dask hands the task of a lost worker to another."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("a scheduler address needs Dask: install cecdpop with its 'cluster' extra") from None
     try:
-        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(scheduler, timeout=PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: no Dask scheduler answers at {scheduler!r}: {error}") from None
-    with client:
-        executor = client.get_executor(pure=False)
+    lost = WorkerError(f"the Dask scheduler at {scheduler} was lost; start it again. {RESUME}")
+    last_had_workers = time.monotonic()
+
+    def check_health() -> None:
+        nonlocal last_had_workers
+        if client.status != "running":
+            raise lost
         try:
-            yield executor
-        finally:
-            executor.shutdown(wait=False)
+            has_workers = client.sync(client.scheduler.ncores, callback_timeout=PATIENCE_SECONDS)
+        except OSError:
+            raise lost from None
+        if has_workers:
+            last_had_workers = time.monotonic()
+        elif time.monotonic() - last_had_workers > PATIENCE_SECONDS:
+            raise WorkerError(
+                f"the Dask cluster at {scheduler} has no workers; start one with `dask worker "
+                f"{scheduler}`. {RESUME}"
+            )
+
+    executor = client.get_executor(pure=False)
+    try:
+        yield partial(_as_finished, executor, check_health)
+    except KilledWorker as error:
+        raise WorkerError(
+            f"one task killed its Dask worker {error.allowed_failures + 1} times, perhaps for lack of "
+            "memory; give "
+            f"the workers more, or lower the budget. {RESUME}"
+        ) from None
+    except Exception as error:
+        if isinstance(error, CancelledError) or (client.status != "running" and error is not lost):
+            raise lost from None
+        raise
+    finally:
+        with suppress(Exception):  # with the scheduler gone, there is nobody to tell
+            client.close(timeout=2)

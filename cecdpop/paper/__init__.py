@@ -1,1 +1,39 @@
 """This paper: its settings, its claims, our verdicts, the figures and the report."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+# The class behind each notebook. Figs. 10-16 share one.
+_STUDIES = {
+    "table1": "studies.Table1",
+    "table2": "studies.Table2",
+    "ablation": "studies.Ablation",
+    "estimates": "studies.Estimates",
+}
+
+
+def run(item: str, parameters: Mapping[str, Any]) -> Any:
+    """Compute or redraw one of the paper's items, for a notebook to show.
+
+    Parameters
+    ----------
+    item
+        ``fig10`` to ``fig16``, ``table1``, ``table2``, ``ablation`` or ``estimates``.
+    parameters
+        Those of the item's notebook. Other names are ignored, so a notebook can pass ``globals()``.
+
+    Returns
+    -------
+    Study
+        Its methods give the finding, the figures and the tables, and its `runs` the table of runs.
+
+    Examples
+    --------
+    >>> run("fig12", {"redraw": True}).runs.instance.nunique()  # doctest: +ELLIPSIS
+    fig12: redrawn from the committed results ...
+    30
+    """
+    # Imported here, so that the command line starts without pandas.
+    module, name = _STUDIES.get(item, "studies.Figure").split(".")
+    return getattr(import_module(f"{__name__}.{module}"), name)(item, parameters)

@@ -3,20 +3,22 @@
 import pandas as pd
 
 from cecdpop.experiments.averages import finished
-from cecdpop.experiments.statistics import by_instance, paired_reduction, speed_up
+from cecdpop.experiments.measure import FEASIBLE
+from cecdpop.experiments.statistics import by_instance, speed_up
 from cecdpop.model.outcome import Status
-from cecdpop.paper.settings import without
-from cecdpop.solving.algorithms import CROSS_EDGE, SPARSE
+from cecdpop.paper.settings import ABLATED
+from cecdpop.solving.algorithms import CROSS_EDGE, SPARSE, without
 
 _WITH_AC, _WITH_SPARSE = without("cec-dpop", CROSS_EDGE, SPARSE), without("cec-dpop", CROSS_EDGE)
 _ON_DFS = without("brc-dpop", "branch-consistency")
+THEN_CEC, ALL_FOUR = "then CeC", "all four"
 # A step's gain depends on what is there already, so each is measured twice: (before, after).
 STEPS = {
     "BFS tree, added to DPOP": ("dpop", "bfs-dpop"),
     "then AC": ("bfs-dpop", _WITH_AC),
     "then sparse tables": (_WITH_AC, _WITH_SPARSE),
-    "then CeC": (_WITH_SPARSE, "cec-dpop"),
-    "all four": ("dpop", "cec-dpop"),
+    THEN_CEC: (_WITH_SPARSE, "cec-dpop"),
+    ALL_FOUR: ("dpop", "cec-dpop"),
     "BFS tree, added to AC and sparse tables": (_ON_DFS, _WITH_SPARSE),
     "AC, added last": (without("cec-dpop", "arc-consistency"), "cec-dpop"),
     "sparse tables, added last": (without("cec-dpop", SPARSE), "cec-dpop"),
@@ -27,24 +29,22 @@ TREES = {"BFS-DPOP against DPOP": ("dpop", "bfs-dpop"), "CeC-DPOP against BrC-DP
 
 
 def speed_ups(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]]) -> pd.DataFrame:
-    """At each point, the ratio of the means before and after, with its interval. NaN if over budget."""
+    """Each step's speed-up in `seconds` and `nclo`: projected at the stated sizes, and else measured."""
     rows = []
     for (panel, x), point in finished(runs).groupby(["panel", "x"], sort=False):
+        basis, prefix = ("projected", "projected_") if panel in ABLATED else ("measured", "")
         for step, (before, after) in pairs.items():
-            row = {"panel": panel, "x": x, "step": step}
-            for column in "seconds", "rows_visited":
-                found = paired_reduction(
-                    by_instance(point, after, column), by_instance(point, before, column)
-                )
-                reductions = (found.overall, found.low, found.high) if found else (float("nan"),) * 3
-                names = column, f"{column}_low", f"{column}_high"
-                row |= {name: speed_up(value) for name, value in zip(names, reductions, strict=True)}
+            row = {"panel": panel, "x": x, "basis": basis, "step": step}
+            for column in "seconds", "nclo":
+                found = speed_up(*(by_instance(point, name, prefix + column) for name in (after, before)))
+                ends = (found.overall, found.low, found.high) if found else (float("nan"),) * 3
+                row |= dict(zip((column, f"{column}_low", f"{column}_high"), ends, strict=True))
             rows.append(row)
     return pd.DataFrame(rows)
 
 
 def winning_latency(ratios: pd.DataFrame) -> pd.DataFrame:
-    """The least latency tried from which on the BFS tree's interval stays above 1. NaN if there is none."""
+    """The least latency tried at and above which the BFS tree is clearly ahead. NaN if there is none."""
     ordered = ratios.sort_values("x", ascending=False)
     ahead = (ordered.seconds_low > 1).groupby([ordered.panel, ordered.step]).cummin()
     least = ordered.x.where(ahead).sort_index().groupby([ratios.panel, ratios.step], sort=False).min()
@@ -56,5 +56,7 @@ def feasibility(runs: pd.DataFrame) -> pd.DataFrame:
     """For each point, how many of the literal generator's instances have a solution."""
     if (runs.status == Status.OVER_BUDGET).any():
         raise AssertionError("an instance was neither solved nor proved infeasible")
-    groups = runs.assign(feasible=runs.status == Status.OPTIMAL).groupby(["panel", "x"], sort=False)
+    groups = runs.assign(feasible=runs.status.isin([FEASIBLE, Status.OPTIMAL])).groupby(
+        ["panel", "x"], sort=False
+    )
     return groups.feasible.agg(feasible="sum", instances="size").reset_index()

@@ -2,7 +2,18 @@
 
 import pandas as pd
 
+from cecdpop.experiments.statistics import by_instance
+from cecdpop.generators import worked_example
+from cecdpop.paper.curves import claimed_in_the_text
+from cecdpop.paper.reductions import Reduction, paired_reduction
 from cecdpop.paths import DATA
+from cecdpop.solving.propagation import propagate
+
+PAIR_RULE = """\
+A count's reduction comes from the geometric mean, over the domain sizes, of the mean pairs after over the
+mean before. It **matches** if it lies in the paper's range, and **differs** if its whole 95% interval, a
+studentised bootstrap, lies outside. Otherwise, or with a domain size left out, it is **inconclusive**."""
+_COLUMNS = ["item", "claim", "paper_low", "paper_high", "verdict", "overall", "interval_low", "interval_high"]
 
 PRINTED = "the paper's"
 APPARENT, DOMAINS, PATH = "1: all pairs", "2: cross edges", "3: the path alone"
@@ -29,3 +40,44 @@ def mean_pairs(runs: pd.DataFrame) -> pd.DataFrame:
     ours = groups.mean().join(groups.sem().add_suffix("_se")).astype(float).reset_index()
     table = pd.concat([paper.assign(algorithm="cec-dpop", count=PRINTED), ours], ignore_index=True)
     return table[ours.columns].assign(reduction=100 - 100 * table.after / table.before)
+
+
+def judge_pairs(low: float, high: float, found: Reduction, is_whole: bool = True) -> str:
+    """By PAIR_RULE, against the paper's range. `is_whole` says that no point was left out."""
+    if not is_whole:
+        return "inconclusive"
+    if found.low > 0 and low <= round(found.overall, 9) <= high:
+        return "matches"
+    return "differs" if found.high < low or found.low > high else "inconclusive"
+
+
+def pair_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each count against the text's range; and count 1 against the range of Table 1's own columns."""
+    if "cec-dpop" not in set(runs.algorithm):
+        return pd.DataFrame(columns=_COLUMNS)
+    found = {
+        name: paired_reduction(*(by_instance(counts, "cec-dpop", side) for side in ("after", "before")))
+        for name, counts in pair_counts(runs).groupby("count")
+    }
+    text, means = claimed_in_the_text("table1"), mean_pairs(runs)
+    printed = means[means["count"] == PRINTED]
+    claims = [(f"count {name} (the text)", text, found[name]) for name in found]
+    in_table = printed.reduction.round(1).min(), printed.reduction.round(1).max()
+    claims.append((f"count {APPARENT} (the table)", in_table, found[APPARENT]))
+    is_whole = set(printed.x) <= set(runs.x)
+    rows = [
+        ("table1", claim, *span, judge_pairs(*span, ours, is_whole), ours.overall, ours.low, ours.high)
+        for claim, span, ours in claims
+        if ours
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def example_verdict() -> pd.DataFrame:
+    """The worked example is one fixed problem, so its reduction has no spread."""
+    share = 100 - 100 * float(propagate(worked_example(), root="x1").matrices["x5", "x6"].mean())
+    span = claimed_in_the_text("fig05_09")
+    verdict = judge_pairs(*span, Reduction(share, share, share))
+    return pd.DataFrame(
+        [("fig05_09", "pairs on the cross edge", *span, verdict, *[share] * 3)], columns=_COLUMNS
+    )

@@ -5,10 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from cecdpop.errors import InputError, require_integer, require_number, unknown
-from cecdpop.paper.settings import ITEM_SWEEPS, PROFILES, SWEEPS, Panel, Sweep
-from cecdpop.solving.algorithms import NAMES
+from cecdpop.experiments.sweep import Panel, Sweep
+from cecdpop.model.budget import Budget
+from cecdpop.paper.settings import ITEM_SWEEPS, PROFILES, SIDE_SWEEPS, STATED, SWEEPS, Profile
+from cecdpop.solving.algorithms import known_names
 
 WITH_MATRICES = ("brc-dpop", "cec-dpop")
+MOST_INSTANCES = 2000  # a point; the rows of more would not fit in 2 GB
+OPTIONS = ("out", "redraw", "workers", "scheduler")  # how to run, as opposed to what
+_SHARED = ("instances", "measured_instances", "seed", "algorithms", "latency", "max_bytes", "max_rows")
 
 
 def configure(
@@ -16,9 +21,12 @@ def configure(
     profile: str = "quick",
     *,
     instances: int | None = None,
+    measured_instances: int | None = None,
     seed: int = 0,
     algorithms: Sequence[str] | None = None,
     latency: float = 0.0,
+    max_bytes: int | None = None,
+    max_rows: int | None = None,
     **values: Sequence[float] | None,
 ) -> Sweep:
     """`values` replace the panels' own, as in ``stated_values=[10, 20]``. None keeps the profile's."""
@@ -26,13 +34,20 @@ def configure(
         raise unknown("item", item, SWEEPS)
     if not isinstance(profile, str) or profile not in PROFILES:
         raise unknown("profile", profile, PROFILES)
-    sweep = SWEEPS[item]
-    instances = PROFILES[profile].instances if instances is None else instances
-    require_integer("instances", instances, 1)
+    sweep, size = SWEEPS[item], PROFILES[profile]
+    if instances is not None:
+        require_integer("instances", instances, 1)
+        require_number("instances", instances, 1, MOST_INSTANCES)
+    if measured_instances is not None:
+        require_integer("measured_instances", measured_instances, 0)
+        size = size._replace(measured=measured_instances)
     require_integer("seed", seed, 0)
     require_number("latency", latency, 0)
+    budget = _budget(sweep.budget, max_bytes, max_rows)
+    if budget != sweep.budget:  # whoever sets a budget wants the runs that fit it
+        size = size._replace(most_rows=float("inf"))
     if algorithms is not None:
-        known = WITH_MATRICES if sweep.counts_pairs else NAMES
+        known = WITH_MATRICES if sweep.counts_pairs else known_names()
         sweep = replace(sweep, algorithms=_listed("algorithms", algorithms, sweep.algorithms))
         for name in sweep.algorithms:
             if name not in known:
@@ -41,9 +56,26 @@ def configure(
     for name in values:
         if name not in parameters:
             raise unknown("parameter", name, parameters)
-    panels = tuple(_panel(panel, profile, values.get(panel.parameter or "")) for panel in sweep.panels)
-    settings: dict[str, Any] = {"profile": profile, "instances": instances, "seed": seed}
-    return replace(sweep, panels=panels, latency=float(latency), **settings)
+    panels = tuple(
+        replace(
+            _sized(sweep, panel, size, instances),
+            values=_values(panel, size, values.get(panel.parameter or "")),
+        )
+        for panel in sweep.panels
+    )
+    settings: dict[str, Any] = {"profile": profile, "instances": panels[0].instances, "seed": seed}
+    return replace(sweep, panels=panels, latency=float(latency), budget=budget, **settings)
+
+
+def sweeps_for(item: str, parameters: Mapping[str, Any]) -> dict[str, Sweep]:
+    """All that an item's notebook runs, given its parameters among other names."""
+    profile = "paper" if parameters.get("redraw") is True else parameters.get("profile", "quick")
+    names = [*_SHARED, *(panel.parameter for name in ITEM_SWEEPS[item] for panel in SWEEPS[name].panels)]
+    given = {name: parameters[name] for name in names if name and name in parameters}
+    sweeps = configure_all(item, profile, **given)
+    for name in SIDE_SWEEPS.get(item, ()):
+        sweeps[name] = configure(name, profile, seed=given.get("seed", 0), instances=given.get("instances"))
+    return sweeps
 
 
 def configure_all(item: str, profile: str = "quick", **parameters: Any) -> dict[str, Sweep]:
@@ -68,9 +100,29 @@ def _by_figure(name: str, values: Any) -> Mapping[str, Any]:
     return values or {}
 
 
-def _panel(panel: Panel, profile: str, values: Sequence[float] | None) -> Panel:
+def _budget(budget: Budget, max_bytes: int | None, max_rows: int | None) -> Budget:
+    for name, limit, value in ("max_bytes", "table_bytes", max_bytes), ("max_rows", "rows", max_rows):
+        if value is not None:
+            try:
+                budget = replace(budget, **{limit: value})
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+    return budget
+
+
+def _sized(sweep: Sweep, panel: Panel, size: Profile, instances: int | None) -> Panel:
+    most = size.stated if panel.name == STATED else size.other
+    panel = replace(panel, instances=instances or min(most, sweep.instances_of(panel)))
+    if panel.name == STATED and not sweep.counts_pairs:
+        panel = replace(panel, measured=size.measured, most_rows=size.most_rows)
+    elif panel.least_bytes or panel.most_rows < float("inf"):
+        panel = replace(panel, most_rows=min(panel.most_rows, size.most_rows))
+    return panel
+
+
+def _values(panel: Panel, size: Profile, values: Sequence[float] | None) -> tuple[float, ...]:
     if values is None:
-        return replace(panel, values=panel.values[: PROFILES[profile].points])
+        return panel.values[: size.points]
     values = _listed(str(panel.parameter), values, panel.values)
     for x in values:
         try:
@@ -78,7 +130,7 @@ def _panel(panel: Panel, profile: str, values: Sequence[float] | None) -> Panel:
             panel.problem(x, seed=0)
         except InputError as error:
             raise InputError(f"{panel.parameter}: {error}") from None
-    return replace(panel, values=tuple(sorted(values)))
+    return tuple(sorted(values))
 
 
 def _listed(name: str, values: Sequence[Any], example: tuple[Any, ...]) -> tuple[Any, ...]:

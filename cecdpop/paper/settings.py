@@ -1,92 +1,34 @@
-"""What each experiment varies, and what it keeps fixed."""
+"""The paper's experiments, and ours beside them: what each varies, and what it keeps fixed."""
 
-import json
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from hashlib import sha256
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cecdpop.experiments.sweep import Panel, Sweep
 from cecdpop.generators import random_dcop, rlfa
+from cecdpop.model.budget import Budget
 from cecdpop.model.problem import Problem
-from cecdpop.solving.algorithms import BNB, CROSS_EDGE, SPARSE, without
+from cecdpop.paper.brc_problems import brc_random
+from cecdpop.solving.algorithms import BNB, CROSS_EDGE, PAPERS_FIVE, SPARSE, without
 
 STATED, SCALED = "as stated", "scaled"
-LABELS = {
-    "dpop": "DPOP",
-    "bfs-dpop": "BFS-DPOP",
-    "brc-dpop": "BrC-DPOP",
-    "h-dpop": "H-DPOP",
-    "cec-dpop": "CeC-DPOP",
-    BNB: BNB,
-}
+PAPERS_MEMORY = 16_000_000_000
 
 
 class Profile(NamedTuple):
-    instances: int  # a point
-    patience: int  # an algorithm gives up a point if this many first instances are all over budget
+    stated: int  # instances of each of the paper's own points
+    measured: int  # how many of those are really run, if they fit
+    most_rows: float  # and if they are projected to visit no more
+    other: int  # instances of a point of any other panel, at most
     points: int | None = None  # of each panel, from its start
 
 
-PROFILES = {"smoke": Profile(2, 1, points=2), "quick": Profile(3, 1), "paper": Profile(30, 3)}
-
-
-@dataclass(frozen=True)
-class Panel:
-    name: str
-    generator: Callable[..., Problem]
-    varies: str  # an argument of the generator, or "latency"
-    values: tuple[float, ...]
-    fixed: Mapping[str, Any]
-    parameter: str | None = None  # the notebook parameter that replaces the values
-
-    def settings(self, x: float) -> dict[str, Any]:
-        if self.varies == "latency":
-            return dict(self.fixed)
-        # 10 and 10.0 must be one point, since a table of runs cannot tell them apart.
-        is_size = self.varies in ("n", "d") and float(x).is_integer()
-        return {**self.fixed, self.varies: int(x) if is_size else float(x)}
-
-    def problem(self, x: float, seed: int) -> Problem:
-        return self.generator(**self.settings(x), seed=seed)
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """One table of runs. A figure has a panel as the paper states it, then one scaled so that all finish."""
-
-    item: str
-    axis_label: str
-    panels: tuple[Panel, ...]
-    algorithms: tuple[str, ...] = ("dpop", "bfs-dpop", "brc-dpop", "cec-dpop")
-    counts_pairs: bool = False  # stop before UTIL, and count the assignable pairs
-    profile: str = "paper"
-    instances: int = PROFILES["paper"].instances
-    seed: int = 0
-    latency: float = 0.0
-
-    @property
-    def solvers(self) -> tuple[str, ...]:
-        """The compared algorithms, and cec-bnb, which every optimum is checked against."""
-        return self.algorithms if self.counts_pairs or BNB in self.algorithms else (*self.algorithms, BNB)
-
-    @property
-    def problems(self) -> str:
-        names: dict[object, str] = {random_dcop: "random DCOPs", rlfa: "RLFA"}
-        return names.get(generator := self.panels[0].generator, generator.__name__)
-
-    def latency_at(self, panel: Panel, x: float) -> float:
-        return float(x) if panel.varies == "latency" else self.latency
-
-    def instance_seed(self, panel: Panel, x: float, index: int) -> int:
-        """It depends on nothing but the settings, the sweep's seed and the index."""
-        key = json.dumps([panel.generator.__name__, panel.settings(x), self.seed, index], sort_keys=True)
-        return int.from_bytes(sha256(key.encode()).digest()[:6])
-
-    def instance(self, panel: Panel, x: float, index: int) -> tuple[int, Problem]:
-        seed = self.instance_seed(panel, x, index)
-        return seed, panel.problem(x, seed)
-
+PROFILES = {
+    "smoke": Profile(stated=2, measured=1, most_rows=1e6, other=2, points=2),
+    "quick": Profile(stated=30, measured=1, most_rows=2e7, other=2),
+    "paper": Profile(stated=30, measured=10, most_rows=float("inf"), other=50),
+}
 
 _AXES = {
     "n": "Number of variables",
@@ -101,35 +43,50 @@ def _figure(
     generator: Callable[..., Problem],
     varies: str,
     values: Iterable[float],
-    fits: int,
-    **fixed: Any,
+    fixed: Mapping[str, Any],
+    scaled_n: int,
+    scaled_values: Iterable[float] | None = None,
 ) -> Sweep:
-    """`fits` is the most variables at which all compared algorithms finish all 30 instances of each point."""
+    """With `scaled_n` variables, every compared algorithm finishes all 30 instances of each point."""
     stated = Panel(STATED, generator, varies, tuple(values), fixed, "stated_values")
-    scaled = replace(stated, name=SCALED, parameter="scaled_values")
+    scaled = replace(
+        stated, name=SCALED, parameter="scaled_values", values=tuple(scaled_values or stated.values)
+    )
     if varies == "n":
-        scaled = replace(scaled, values=tuple(range(5, fits + 1)))
+        scaled = replace(scaled, values=tuple(range(5, scaled_n + 1)))
     else:
-        scaled = replace(scaled, fixed={**fixed, "n": fits})
+        scaled = replace(scaled, fixed={**fixed, "n": scaled_n})
     return Sweep(item, _AXES[varies], (stated, scaled))
 
 
-# The paper gives no range for Figs. 13-16. Figs. 11 and 12 need the hard density as a share of the edges.
+# The axes are those of the published figures. Figs. 11 and 12 need the hard density as a share of the edges.
 _SHARES = [tenths / 10 for tenths in range(2, 10)]
-_RANDOM = {"d": 10, "density": 0.5, "hard": 0.4}
+_RANDOM, _RLFA = {"d": 10, "density": 0.5, "hard": 0.4}, {"d": 10, "density": 0.5}
+_OF_EDGES = {"n": 20, "d": 10, "hard_share_of": "edges"}
+_FIG10 = {"n": 20, "density": 0.5, "hard": 0.4}
 _FIGURES = (
-    _figure("fig10", random_dcop, "d", range(26, 41, 2), 8, n=20, density=0.5, hard=0.4),
-    _figure("fig11", random_dcop, "density", _SHARES, 9, n=20, d=10, hard=0.4, hard_share_of="edges"),
+    _figure("fig10", random_dcop, "d", range(26, 41), _FIG10, scaled_n=8, scaled_values=range(26, 41, 2)),
+    _figure("fig11", random_dcop, "density", _SHARES, {**_OF_EDGES, "hard": 0.4}, scaled_n=9),
     replace(
-        _figure("fig12", random_dcop, "hard", _SHARES, 13, n=20, d=10, density=0.4, hard_share_of="edges"),
+        _figure("fig12", random_dcop, "hard", _SHARES, {**_OF_EDGES, "density": 0.4}, scaled_n=13),
         algorithms=("brc-dpop", "h-dpop", "cec-dpop"),
     ),
-    _figure("fig13", random_dcop, "n", range(5, 51, 5), 11, **_RANDOM),
-    _figure("fig14", rlfa, "d", range(8, 21, 2), 9, n=20, density=0.5),
-    _figure("fig15", rlfa, "density", _SHARES, 9, n=20, d=10),
-    _figure("fig16", rlfa, "n", range(5, 41, 5), 12, d=10, density=0.5),
+    _figure("fig13", random_dcop, "n", range(10, 41), _RANDOM, scaled_n=11),
+    _figure("fig14", rlfa, "d", range(28, 41, 3), {"n": 20, "density": 0.5}, scaled_n=7),
+    _figure("fig15", rlfa, "density", _SHARES[:-1], {"n": 20, "d": 10}, scaled_n=9),
+    _figure("fig16", rlfa, "n", range(10, 36, 5), _RLFA, scaled_n=12),
 )
 FIGURES = {sweep.item: sweep for sweep in _FIGURES}
+# Tables of runs in formats 1 and 2 had other settings for this panel, and `verify` still checks them.
+SETTINGS_BEFORE_FORMAT_3 = {("fig14", SCALED): {"n": 9, "density": 0.5}}
+
+
+def _stated(item: str, name: str, values: Iterable[float] | None = None, **changes: Any) -> Panel:
+    """A figure's stated panel, with some of the generator's arguments changed."""
+    panel = FIGURES[item].panels[0]
+    chosen = tuple(values or panel.values)
+    return replace(panel, name=name, values=chosen, fixed={**panel.fixed, **changes}, parameter=None)
+
 
 _TABLE1 = Sweep(
     "table1",
@@ -138,14 +95,40 @@ _TABLE1 = Sweep(
     ("cec-dpop",),
     counts_pairs=True,
 )
+_PLANTING = replace(
+    _TABLE1,
+    item="planting",
+    axis_label=_AXES["n"],
+    panels=(replace(_stated("fig13", STATED, (10, 20, 30, 40)), instances=10),),
+)
 
-# The ablation's instances are those of Figs. 13 and 16.
+OTHER_READING, OTHER_ROOT = "other reading", "other root"
+# As a share of all pairs, the hard density can be no greater than the graph's.
+_OTHER_READINGS = {
+    "fig10": _stated("fig10", OTHER_READING, hard_share_of="edges"),
+    "fig11": _stated("fig11", OTHER_READING, _SHARES[2:], hard_share_of="pairs"),
+    "fig12": _stated("fig12", OTHER_READING, _SHARES[:3], hard_share_of="pairs"),
+    "fig13": _stated("fig13", OTHER_READING, hard_share_of="edges"),
+}
+_OTHER_ROOTS = {item: replace(_stated(item, OTHER_ROOT), root="x1") for item in FIGURES}
+_ROBUSTNESS = Sweep(
+    "robustness",
+    "",
+    tuple(
+        replace(panel, name=f"{item} {panel.name}", algorithms=FIGURES[item].algorithms, measured=0)
+        for item, panel in (*_OTHER_READINGS.items(), *_OTHER_ROOTS.items())
+    ),
+)
+
+# A middle point of each kind of stated problem, projected; then small ones of Figs. 13 and 16, really run.
+ABLATED = {"fig10": 33, "fig11": 0.5, "fig13": 20, "fig14": 34, "fig16": 20}
 _STEPS = Sweep(
     "ablation_steps",
     _AXES["n"],
     (
-        Panel("random", random_dcop, "n", (11, 15), _RANDOM, "random_sizes"),
-        Panel("RLFA", rlfa, "n", (12,), {"d": 10, "density": 0.5}, "rlfa_sizes"),
+        Panel("random", random_dcop, "n", (11,), _RANDOM, "random_sizes"),
+        Panel("RLFA", rlfa, "n", (12,), _RLFA, "rlfa_sizes"),
+        *(replace(_stated(item, item, [x]), measured=0) for item, x in ABLATED.items()),
     ),
     (
         "dpop",
@@ -168,36 +151,91 @@ _LATENCY = Sweep(
         for n in (8, 11)
     ),
 )
-
-
-def _literal(name: str, item: str, **reading: Any) -> Panel:
-    stated = FIGURES[item].panels[0]
-    return replace(stated, name=name, fixed={**stated.fixed, "planted": False, **reading}, parameter=None)
-
-
 _LITERAL = Sweep(
     "ablation_literal",
     "",
     (
-        *(_literal(item, item) for item in FIGURES),
-        *(_literal(f"{item} signed", item, signed=True) for item in ("fig14", "fig15", "fig16")),
+        *(_stated(item, item, planted=False) for item in FIGURES),
+        *(
+            _stated(item, f"{item} signed", planted=False, signed=True)
+            for item in ("fig14", "fig15", "fig16")
+        ),
     ),
     (BNB,),
+    decides=True,
 )
-SWEEPS = FIGURES | {sweep.item: sweep for sweep in (_TABLE1, _STEPS, _LATENCY, _LITERAL)}
 
-# The sweeps behind each notebook.
+# The unit costs are fitted to these runs. No figure has their settings, so none has their instances.
+_FITTED = {"instances": 4, "most_rows": 5e8}
+_CALIBRATION = Sweep(
+    "calibration",
+    "",
+    tuple(
+        replace(panel, **_FITTED)  # type: ignore[arg-type]
+        for panel in (
+            Panel(
+                "random", random_dcop, "n", (7, 10, 12, 16, 22, 36), {"d": 9, "density": 0.48, "hard": 0.38}
+            ),
+            Panel("few hard", random_dcop, "n", (8, 11, 14, 17), {"d": 9, "density": 0.38, "hard": 0.14}),
+            Panel("large domains", random_dcop, "n", (6, 8, 10), {"d": 25, "density": 0.48, "hard": 0.38}),
+            Panel("RLFA", rlfa, "n", (7, 10, 13, 16, 19), {"d": 11, "density": 0.48}),
+            Panel("RLFA, large domains", rlfa, "n", (6, 7, 8), {"d": 25, "density": 0.48}),
+        )
+    ),
+    PAPERS_FIVE,
+)
+# Every run of these stated points that is projected to need between our budget and the paper's memory.
+_LARGE = Sweep(
+    "large_runs",
+    "",
+    tuple(
+        replace(
+            _stated(item, item, values),
+            algorithms=FIGURES[item].algorithms,
+            instances=count,
+            least_bytes=1.1e9,
+        )
+        for item, values, count in (
+            ("fig11", [0.2], 6),
+            ("fig12", [0.4, 0.6], 6),
+            ("fig13", [13, 14, 22], 6),
+            ("fig16", [20], 6),
+        )
+    ),
+    budget=Budget(table_bytes=PAPERS_MEMORY, rows=10**11),
+)
+_BASELINES = Sweep(
+    "baselines",
+    "Share of hard edges",
+    (Panel("BrC-DPOP's paper", brc_random, "hard", (0.2, 0.6, 0.9), {"n": 10, "d": 8}, instances=50),),
+    ("dpop", "brc-dpop", "h-dpop"),
+)
+
+_OTHERS = (_TABLE1, _PLANTING, _ROBUSTNESS, _STEPS, _LATENCY, _LITERAL, _CALIBRATION, _LARGE, _BASELINES)
+SWEEPS = FIGURES | {sweep.item: sweep for sweep in _OTHERS}
+
+# The sweeps that a notebook's parameters apply to.
 ITEM_SWEEPS = {item: (item,) for item in (*FIGURES, "table1")} | {
     "table2": tuple(FIGURES),
     "ablation": (_STEPS.item, _LATENCY.item, _LITERAL.item),
+    "estimates": (_CALIBRATION.item, _LARGE.item, _BASELINES.item),
 }
+# The sweeps that it runs beside those, with its profile and seed alone.
+SIDE_SWEEPS = {"fig13": (_PLANTING.item,), "table2": (_ROBUSTNESS.item,)}
 
 
 def title(item: str) -> str:
     """
-    >>> title("fig13"), title("fig05_09"), title("table1"), title("ablation")
-    ('Fig. 13', 'Figs. 5-9', 'Table 1', 'Ablation')
+    >>> title("fig13"), title("fig05_09"), title("table1"), title("open_questions")
+    ('Fig. 13', 'Figs. 5-9', 'Table 1', 'Open questions')
     """
     numbers = [str(int(number)) for number in re.findall(r"\d+", item)]
-    kind = ("Figs." if numbers[1:] else "Fig.") if item.startswith("fig") else item.rstrip("0123456789")
+    kind = item.rstrip("0123456789").replace("_", " ")
+    if item.startswith("fig"):
+        kind = "Figs." if len(numbers) > 1 else "Fig."
     return f"{kind.capitalize()} {'-'.join(numbers)}".strip()
+
+
+def problem_kind(sweep: Sweep) -> str:
+    names: dict[object, str] = {random_dcop: "random DCOPs", rlfa: "radio links"}
+    return names.get(generator := sweep.panels[0].generator, generator.__name__)

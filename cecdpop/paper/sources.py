@@ -7,15 +7,15 @@ from pathlib import Path
 import pandas as pd
 
 from cecdpop.errors import InputError
-from cecdpop.experiments.averages import RUN
-from cecdpop.experiments.runner import run_sweep
-from cecdpop.experiments.store import as_table, load_runs, save_runs
+from cecdpop.experiments.folders import exclusive_table
+from cecdpop.experiments.journal import JOURNAL
+from cecdpop.experiments.runner import blank_rows, run_sweep
+from cecdpop.experiments.store import BUDGET, RUN, as_table, load_runs, save_runs
+from cecdpop.experiments.sweep import Sweep
 from cecdpop.experiments.workers import check_workers
-from cecdpop.paper.settings import Sweep
 from cecdpop.paths import DATA
 
 COMMITTED = DATA / "results"
-JOURNAL = "journal.sqlite"
 
 
 def check_options(
@@ -41,14 +41,21 @@ def obtain(
         runs = committed_runs(sweep)
         print(f"{sweep.item}: redrawn from the committed results ({len(runs):,} rows); nothing was solved.")
         return runs
-    runs = run_sweep(sweep, journal=Path(out, JOURNAL), workers=workers, scheduler=scheduler)
-    save_runs(runs, path := Path(out, "results", f"{sweep.item}.csv"))
+    with exclusive_table(Path(out), sweep.item):
+        runs = run_sweep(sweep, journal=Path(out, JOURNAL), workers=workers, scheduler=scheduler)
+        save_runs(runs, path := Path(out, "results", f"{sweep.item}.csv"))
+        saved = load_runs(path)
     computed, reused, unused = (runs.attrs[name] for name in ("computed", "reused", "unused"))
-    words = f"{sweep.item}: recomputed in the {sweep.profile} profile; {computed:,} runs were done now"
+    words = (
+        f"{sweep.item}: recomputed in the {sweep.profile} profile; {computed:,} projections and runs "
+        "were done now"
+    )
     if reused:
         words += f", and {reused:,} kept in {JOURNAL} with the same settings and solver"
-    print(words + "." + f" Its {unused:,} runs of other settings or versions were not used." * bool(unused))
-    return load_runs(path)
+    if unused:
+        words += f". The journal's {unused:,} others were not used"
+    print(f"{words}.")
+    return saved
 
 
 def committed(items: Iterable[str]) -> pd.DataFrame:
@@ -59,31 +66,18 @@ def committed(items: Iterable[str]) -> pd.DataFrame:
 
 def committed_runs(sweep: Sweep) -> pd.DataFrame:
     """The committed rows that the sweep asks for. It is an error if any is not there."""
-    wanted = pd.DataFrame(
-        [
-            (
-                sweep.item,
-                panel.name,
-                float(x),
-                i,
-                name,
-                sweep.instance_seed(panel, x, i),
-                sweep.latency_at(panel, x),
-            )
-            for panel in sweep.panels
-            for x in panel.values
-            for i in range(sweep.instances)
-            for name in sweep.solvers
-        ],
-        columns=[*RUN, "seed", "latency"],
-    )
+    rows = [
+        row for panel in sweep.panels for found in blank_rows(sweep, panel).values() for row in found.values()
+    ]
     held = committed([sweep.item])
-    runs = wanted.merge(held, how="left")[held.columns]
+    runs = pd.DataFrame(rows)[[*RUN, "seed", "latency", *BUDGET]].merge(held, how="left")[held.columns]
     if len(missing := runs[runs.status.isna()]):
         row = missing.iloc[0]
         raise InputError(
             f"the committed results have no {row.algorithm} run for {sweep.item}, {row.panel}, x={row.x:g}, "
-            f"instance {row.instance}, seed={sweep.seed}, latency={row.latency:g}; recompute, without redraw"
+            f"instance {row.instance}, seed={sweep.seed}, latency={row.latency:g} and this budget; "
+            "recompute, "
+            "without redraw"
         )
     runs = runs.astype(held.dtypes)
     runs.attrs = held.attrs

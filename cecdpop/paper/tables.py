@@ -3,110 +3,187 @@
 import pandas as pd
 from IPython.display import Markdown
 
+from cecdpop.experiments.averages import finished, summarise
 from cecdpop.experiments.measure import NOT_RUN
-from cecdpop.experiments.statistics import Reduction
+from cecdpop.experiments.statistics import SpeedUp
+from cecdpop.experiments.sweep import Sweep
 from cecdpop.model.outcome import Status
-from cecdpop.model.quantities import percent
-from cecdpop.paper.settings import LABELS, SCALED, STATED, Sweep, title
-from cecdpop.paper.verdicts import Verdict, reduction, runtime_claims, runtime_verdicts
-from cecdpop.solving.algorithms import BNB
+from cecdpop.model.quantities import byte_size, duration, percent, two_digits
+from cecdpop.paper import calibration
+from cecdpop.paper.curves import published_points
+from cecdpop.paper.robustness import CHECKS, MEASURED
+from cecdpop.paper.settings import SCALED, STATED, title
+from cecdpop.paper.verdicts import claimed_speed_up, runtime_claims
+from cecdpop.paper.words import factor, setting_name, span, times, times_within
+from cecdpop.solving.algorithms import BNB, label
+from cecdpop.solving.unit_costs import unit_costs
 
 
 def markdown(table: pd.DataFrame) -> str:
-    rows = [list(table.columns), [":--"] * table.shape[1], *table.astype(object).fillna("").to_numpy()]
-    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+    cells = table.astype(object).fillna("")
+    return cells.to_markdown(index=False, disable_numparse=True, tablefmt="github")
 
 
 def show(table: pd.DataFrame) -> Markdown:
     return Markdown(markdown(table) if len(table) else "These runs have nothing to compare.")
 
 
-def factor(value: float) -> str:
-    return f"{value:.2f}" if value < 3 else f"{value:.1f}" if value < 10 else f"{value:,.0f}"
+def _item(item: str) -> str:
+    return title(item).replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def _estimate(value: float, low: float, high: float) -> str:
-    return f"{value:,.1f}%" + f" ({low:,.1f} to {high:,.1f})" * bool(low < high) if pd.notna(value) else ""
-
-
-def verdict_words(rests_on: str, verdict: str) -> str:
-    return f"{Verdict.CANNOT_BE_RUN}; scaled: {verdict}" if rests_on == SCALED else verdict
+def _speed_up(found: SpeedUp | None) -> str:
+    return times_within(found.overall, found.low, found.high) if found else ""
 
 
 def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
+    """Of the claims on runtime, or of those on pairs."""
+    if "speedup" not in verdicts:
+        return _pair_verdict_table(verdicts)
+    rows = [
+        {
+            "Item": _item(v.item),
+            "Against": label(v.baseline),
+            "The paper": f"{span([v.paper_speedup_low, v.paper_speedup_high])} times faster",
+            "Ours, projected (95% interval)": times_within(v.speedup, v.speedup_low, v.speedup_high),
+            "CeC-DPOP is": v.verdict,
+        }
+        for v in verdicts.itertuples()
+    ]
+    return pd.DataFrame(rows)
+
+
+def _pair_verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for v in verdicts.itertuples():
-        rows.append(
-            {
-                "Item": title(v.item).replace(" ", "\N{NO-BREAK SPACE}"),
-                "Reduction in": v.claim,
-                "Paper": percent(v.paper_low, v.paper_high),
-                "Our points": percent(v.lowest_point, v.highest_point),
-                "Overall (95% interval)": _estimate(v.overall, v.interval_low, v.interval_high),
-                "Points clearly worse": f"{v.points_worse:.0f} of {v.points:.0f}"
-                if pd.notna(v.points)
-                else "",
-                "Verdict as stated": v.as_stated,
-                "Verdict scaled": v.verdict if v.rests_on == SCALED else "",
-            }
-        )
-    table = pd.DataFrame(rows)
-    return table.loc[:, (table != "").any()]
+        ours = f"{v.overall:.1f}%"
+        if v.interval_low < v.interval_high:
+            ours += f" ({v.interval_low:.1f} to {v.interval_high:.1f})"
+        rows.append((_item(v.item), v.claim, percent(v.paper_low, v.paper_high), ours, v.verdict))
+    return pd.DataFrame(rows, columns=["Item", "Reduction in", "The paper", "Ours (95% interval)", "Verdict"])
+
+
+def robustness_table(checks: pd.DataFrame) -> pd.DataFrame:
+    """Each check's speed-up, and whether it agrees with the verdict's direction."""
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    for c in checks.itertuples():
+        words = f"holds: {times(c.speedup)}"
+        if pd.isna(c.speedup_low):
+            words = f"too few instances: {times(c.speedup)}"
+        elif not c.holds:
+            words = "**no clear difference**" if c.direction == "unclear" else f"**{times(c.speedup)}**"
+        elif c.direction == "unclear":
+            words = "holds: no clear difference"
+        row = rows.setdefault((c.item, c.baseline), {"Item": _item(c.item), "Against": label(c.baseline)})
+        row[c.check.capitalize()] = words.replace(" times ", "× ")
+    table = pd.DataFrame(rows.values())
+    names = [name for name in ("Item", "Against", *map(str.capitalize, (*CHECKS, MEASURED))) if name in table]
+    return table[names].fillna("does not apply")
 
 
 def point_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """Table 2's overall reductions, under other choices of points."""
-
-    def words(found: Reduction | None) -> str:
-        return _estimate(found.overall, found.low, found.high) if found else "none"
-
+    """The speed-ups of real runs: on the scaled problems, and on the upper half of those."""
     rows = []
-    for claim, stated, scaled in runtime_claims(runs):
-        upper, both_finish = scaled[scaled.x > scaled.x.median()], reduction(claim, stated)
-        at = ", ".join(f"{x:g}" for x in both_finish.points.index) if both_finish else ""
+    for claim, figure in runtime_claims(finished(runs)):
+        scaled = figure[figure.panel == SCALED]
+        parts = scaled, scaled[scaled.x > scaled.x.median()]
+        found = [_speed_up(claimed_speed_up(claim, part, "seconds")) for part in parts]
+        rows.append((_item(claim.item), label(claim.baseline), *found))
+    return pd.DataFrame(
+        rows, columns=["Item", "Against", "Measured, scaled down", "The upper half of its points"]
+    )
+
+
+reductions = point_table  # its name in released notebooks
+
+
+def measure_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """The speed-ups on the scaled problems, by each measure of the same real runs."""
+    measures = {
+        "Simulated runtime": "seconds",
+        "CPU time": "cpu_seconds",
+        "NCLO": "nclo",
+        "Bytes sent": "bytes",
+    }
+    rows = []
+    for claim, figure in runtime_claims(finished(runs)):
+        found = [claimed_speed_up(claim, figure[figure.panel == SCALED], name) for name in measures.values()]
+        rows.append(
+            (_item(claim.item), label(claim.baseline), *(factor(f.overall) if f else "" for f in found))
+        )
+    return pd.DataFrame(rows, columns=["Item", "Against", *measures])
+
+
+def completion_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each figure as stated and each algorithm: runs finished / over budget / not run."""
+    statuses = Status.OPTIMAL, Status.OVER_BUDGET, NOT_RUN
+    groups = runs[runs.panel == STATED].groupby(["item", "algorithm"], sort=False).status
+    counts = groups.agg(lambda own: " / ".join(str((own == status).sum()) for status in statuses))
+    return counts.unstack().rename(title).rename_axis("Item").rename(columns=label).reset_index()
+
+
+def reach_table(runs: pd.DataFrame, real: pd.DataFrame) -> pd.DataFrame:
+    """Each algorithm's slowest published point, and how far beyond its longest `real` run that lies."""
+    rows, done = [], calibration.projected_and_run(real)
+    for item, figure in runs[runs.panel == STATED].groupby("item"):
+        summary, published = summarise(figure), published_points(str(item)).groupby("algorithm").paper_seconds
+        for name, beyond in calibration.reach(summary, done).items():
+            own = summary[summary.algorithm == name]
+            rows.append(
+                {
+                    "Item": _item(str(item)),
+                    "Algorithm": label(str(name)),
+                    "Published, at most": duration(published.max()[name]) if name in published.groups else "",
+                    "Projected, at most": duration(own.projected_seconds.max()),
+                    "Its tables, at most": byte_size(int(own.projected_table_bytes.max())),
+                    "Beyond any real run": f"{two_digits(beyond)} times" if beyond > 1 else "no",
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def accuracy_table(done: pd.DataFrame) -> pd.DataFrame:
+    groups = {f"{label(str(name))}": rows for name, rows in done.groupby("algorithm", sort=False)}
+    groups |= {f"All {size}": rows for size, rows in done.groupby("size", sort=False)}
+    rows = []
+    for name, runs in groups.items():
+        found = calibration.accuracy(runs)
         rows.append(
             {
-                "Item": title(claim.item),
-                "Against": LABELS[str(claim.baseline)],
-                "Paper": percent(claim.paper_low, claim.paper_high),
-                "Scaled, upper half of the points": words(reduction(claim, upper)),
-                "As stated, where both finish": words(both_finish) + f" at {at}" * bool(at),
+                "Runs of": name,
+                "Runs": f"{found.runs:,.0f}",
+                "Largest table within 15%": percent(found.rows_close) or "exact",
+                "NCLO within a factor of 2": percent(found.nclo_close) or "exact",
+                "Runs over 20 ms": f"{found.long:,.0f}",
+                "Their time within a factor of 2": percent(found.seconds_close),
+                "Projected over measured time": factor(found.seconds_bias) if found.long else "",
             }
         )
     return pd.DataFrame(rows)
 
 
-def measure_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """Table 2's overall reductions, under other measures of the same runs."""
-    measures = {
-        "Simulated runtime": "seconds",
-        "CPU time": "cpu_seconds",
-        "Rows visited": "rows_visited",
-        "Bytes sent": "bytes",
-    }
-    found = {name: runtime_verdicts(runs, column) for name, column in measures.items()}
-    claims = found["Simulated runtime"]
-    table = {
-        "Item": claims["item"].map(title),
-        "Against": claims.baseline.map(LABELS),
-        "Setting": claims.rests_on,
-    }
-    return pd.DataFrame(table | {name: verdicts.overall.map(percent) for name, verdicts in found.items()})
+def unit_cost_table() -> pd.DataFrame:
+    """In nanoseconds."""
+    costs = (1e9 * pd.DataFrame(unit_costs()).T).map(lambda cost: two_digits(cost) if cost >= 0.01 else "0")
+    return costs.rename_axis("Tables").reset_index()
 
 
-def completion_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each figure as stated and each algorithm: runs finished / over budget / not run."""
-    groups = runs[runs.panel == STATED].groupby(["item", "algorithm"]).status
-    counts = groups.agg(
-        lambda s: " / ".join(str((s == k).sum()) for k in (Status.OPTIMAL, Status.OVER_BUDGET, NOT_RUN))
+def baseline_table(ratios: pd.DataFrame) -> pd.DataFrame:
+    rows = [(f"{r.x:g}", label(r.algorithm), factor(r.theirs), factor(r.ours)) for r in ratios.itertuples()]
+    return pd.DataFrame(
+        rows, columns=["Share of hard edges", "DPOP's entries over those of", "Theirs", "Ours"]
     )
-    table = counts.unstack().rename(title).rename_axis("Item")
-    return table[[name for name in LABELS if name in table]].rename(columns=LABELS).reset_index()
+
+
+def planting_table(runs: pd.DataFrame) -> pd.DataFrame:
+    left = (runs.values_after_ac / runs.x).groupby(runs.x).mean()
+    columns = {f"{n:g} variables": [f"{values:.1f}"] for n, values in left.items()}
+    return pd.DataFrame({"": ["Values left by AC, of 10"], **columns})
 
 
 def frequency_table(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
-    """The mean number of frequencies in cec-bnb's optimal plans."""
-    rows = summary[summary.algorithm == BNB]
+    """The mean number of frequencies in cec-bnb's optimal plans, at the points where it solved all."""
+    rows = summary[(summary.algorithm == BNB) & summary.values_used.notna()]
     words = [
         f"{row.values_used:.1f} ± {row.values_used_se:.1f}".removesuffix(" ± nan")
         for row in rows.itertuples()
@@ -117,11 +194,11 @@ def frequency_table(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 
 def pair_table(means: pd.DataFrame) -> pd.DataFrame:
     def pairs(mean: float, error: float) -> str:
-        return f"{mean:,.0f}" + f" ± {error:,.0f}" * bool(pd.notna(error))
+        return f"{mean:,.0f}" if pd.isna(error) else f"{mean:,.0f} ± {error:,.0f}"
 
     rows = [
         (
-            LABELS[m.algorithm],
+            label(m.algorithm),
             m.count,
             f"{m.x:g}",
             pairs(m.before, m.before_se),
@@ -136,18 +213,13 @@ def pair_table(means: pd.DataFrame) -> pd.DataFrame:
 
 def step_table(ratios: pd.DataFrame) -> pd.DataFrame:
     """Each step's speed-up, with its interval."""
-    words = [
-        f"{factor(r.seconds)} ({factor(r.seconds_low)} to {factor(r.seconds_high)})".removesuffix(
-            " (nan to nan)"
-        )
-        if pd.notna(r.seconds)
-        else "over budget"
-        for r in ratios.itertuples()
-    ]
-    table = ratios.assign(
-        Step=ratios.step, setting=ratios.panel + ratios.x.map(", n = {:g}".format), words=words
-    )
-    return table.pivot_table("words", "Step", "setting", aggfunc="first", sort=False).reset_index()
+    rows: dict[str, dict[str, str]] = {}
+    for r in ratios.itertuples():
+        words = "over budget" if pd.isna(r.seconds) else factor(r.seconds)
+        if pd.notna(r.seconds_low):
+            words += f" ({span([r.seconds_low, r.seconds_high])})"
+        rows.setdefault(r.step, {"Step": r.step})[f"{setting_name(r.panel, r.x)}, {r.basis}"] = words
+    return pd.DataFrame(rows.values())
 
 
 def latency_table(winning: pd.DataFrame) -> pd.DataFrame:
@@ -161,14 +233,15 @@ def latency_table(winning: pd.DataFrame) -> pd.DataFrame:
 def feasibility_table(points: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for name, panel in points.groupby("panel", sort=False):
-        item, _, reading = str(name).partition(" ")
+        item, *reading = str(name).split()
         some = ", ".join(f"{p.x:g} ({p.feasible})" for p in panel.itertuples() if p.feasible)
         total = f"{panel.feasible.sum()} of {panel.instances.sum()}"
-        rows.append((title(item) + f", {reading}" * bool(reading), total, some or "none"))
+        rows.append((", ".join([title(item), *reading]), total, some or "none"))
     return pd.DataFrame(rows, columns=["Settings of", "Feasible", "Points that have any (how many)"])
 
 
 def settings_table(runs: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
     """The sweep's parameters, and the environment in which its runs were measured."""
     settings = {name: getattr(sweep, name) for name in ("profile", "instances", "seed", "latency")}
+    settings["budget"] = byte_size(sweep.budget.table_bytes)
     return pd.DataFrame([settings | runs.attrs["environment"]])

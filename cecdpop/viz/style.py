@@ -1,6 +1,7 @@
 """One look for every figure."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,8 @@ import matplotlib as mpl
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+
+from cecdpop.solving.algorithms import known_names
 
 
 class Style(NamedTuple):
@@ -26,6 +29,34 @@ STYLES = {
     "cec-dpop": Style("#D55E00", "o", "-"),
     "cec-bnb": Style("#444444", "*", ":"),
 }
+
+
+# For the other algorithms, in the order in which they were listed or registered.
+_SPARE = [
+    Style(colour, marker, line)
+    for colour, marker, line in zip(
+        ("#E69F00", "#882255", "#999933", "#332288", "#000000", "#44AA99", "#AA4499", "#117733"),
+        "PX<>hpdH",
+        ("-", "--", "-.", ":") * 2,
+        strict=True,
+    )
+]
+
+
+def style_of(name: str) -> Style:
+    return styles_of([name])[name]
+
+
+def styles_of(names: Iterable[str]) -> dict[str, Style]:
+    """An algorithm looks the same in every figure. One with a step switched off takes a look that is free."""
+    names = list(names)
+    others = [name for name in dict.fromkeys([*known_names(), *names]) if name not in STYLES]
+    return {name: STYLES.get(name) or _SPARE[others.index(name) % len(_SPARE)] for name in names}
+
+
+def plain_text(words: str) -> str:
+    """A user's name, safe from being read as a formula, or hidden from a legend."""
+    return re.sub("^_", "\N{ZERO WIDTH SPACE}_", words.replace("$", r"\$"))
 
 
 @contextmanager

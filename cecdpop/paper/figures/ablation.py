@@ -2,43 +2,65 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
 
-from cecdpop.paper.figures.sweeps import RUNTIME, caption, curves, legend
-from cecdpop.paper.settings import Sweep
+from cecdpop.experiments.sweep import Sweep
+from cecdpop.paper.ablation import STEPS, THEN_CEC
+from cecdpop.paper.figures import parts
+from cecdpop.paper.settings import FIGURES, problem_kind
+from cecdpop.paper.words import factor, setting_name
 from cecdpop.viz.style import STYLES, paper_style
 
-_MEASURES = {
-    "seconds": ("Simulated runtime", STYLES["cec-dpop"].colour, "o", -0.15),
-    "rows_visited": ("Rows visited (the same on any machine)", "0.35", "d", 0.15),
-}
+IN_TURN = list(STEPS)[:4]
 
 
 def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
-    """From the table that `speed_ups` gives: a column for each setting, and a row for each step."""
-    settings = ratios.groupby(["panel", "x"], sort=False)
+    """From the table that `speed_ups` gives: a column for each step in turn, and a row for each setting."""
+    ordered = ratios.sort_values("basis", ascending=False, kind="stable")
     with paper_style():
-        figure = Figure(figsize=(9, 4.4), layout="constrained")
-        (axes,) = figure.subplots(1, len(settings), sharex=True, sharey=True, squeeze=False)
-        for ax, ((panel, n), rows) in zip(axes, settings, strict=True):
-            rows = rows.reset_index()
-            for column, (label, colour, marker, shift) in _MEASURES.items():
-                ax.hlines(rows.index + shift, rows[f"{column}_low"], rows[f"{column}_high"], color=colour)
-                ax.plot(rows[column], rows.index + shift, marker, color=colour, ms=4, label=label)
-            for y in rows.index[rows.seconds.isna()]:
-                ax.text(1, y, "  over budget", va="center", color="0.35", fontsize=8)
+        figure = Figure(figsize=(9.8, 3.9), layout="constrained")
+        axes = figure.subplots(1, len(IN_TURN), sharex=True, sharey=True)
+        for ax, step in zip(axes, IN_TURN, strict=True):
+            rows = ordered[ordered.step == step].reset_index()
+            colour = STYLES["cec-dpop"].colour if step == THEN_CEC else "0.3"
+            for y, r in enumerate(rows.itertuples()):
+                if pd.isna(r.seconds):
+                    continue
+                hatch = "////" if r.basis == "projected" else ""
+                face = "white" if hatch else colour
+                ax.barh(y, r.seconds - 1, 0.6, 1, color=face, edgecolor=colour, hatch=hatch, lw=0.8)
+                ax.hlines(y, r.seconds_low, r.seconds_high, color="black", lw=1)
+                end = max(1, r.seconds, r.seconds_high if pd.notna(r.seconds_high) else 1)
+                ax.annotate(
+                    f"{factor(r.seconds)}×",
+                    (end, y),
+                    (4, 0),
+                    textcoords="offset points",
+                    va="center",
+                    size=8.5,
+                )
             ax.axvline(1, color="0.2", lw=0.8)
-            ax.set(xscale="log", title=f"{panel}, n = {n:g}", yticks=rows.index, yticklabels=rows.step)
-            ax.xaxis.set(
-                major_locator=LogLocator(numticks=9), major_formatter="{x:g}", minor_locator=NullLocator()
+            ax.set(
+                xscale="log",
+                title=step.replace("CeC", "cross-edge consistency").replace("AC", "arc consistency"),
             )
+            ax.grid(False, axis="y")
+        names = []
+        for r in rows.itertuples():
+            kind = f" ({problem_kind(FIGURES[r.panel]).split()[0]})" if r.panel in FIGURES else ""
+            names.append(f"{setting_name(r.panel, r.x)}{kind}: {r.basis}")
+        axes[0].set_yticks(rows.index, names)
         axes[0].invert_yaxis()
-        axes[len(axes) // 2].set_xlabel("Before / after (log scale; above 1, the step helps)")
-        figure.legend(
-            *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
+        low, high = axes[0].get_xlim()
+        axes[0].set_xlim(low, high * (high / low) ** 0.3)
+        parts.plain_ticks(axes[0].xaxis, most=4)
+        figure.supxlabel(
+            "Times faster than without the step (log scale; below 1, the step slows the solver)", size=9.5
         )
-        interval = ", with 95% interval" if ratios.seconds_low.notna().any() else ": too few for an interval"
-        caption(figure, sweep, "What each step gains", "Ratio of the paired means of {}" + interval)
+        size = parts.instances(sweep, sweep.panels[0])
+        note = f"Geometric means of {size}; hatched bars are projected, and solid ones measured."
+        if ratios.seconds_low.notna().any():
+            note += " Lines are 95% intervals."
+        parts.caption(figure, sweep, "From DPOP to CeC-DPOP in four steps: what each one gains", note)
     return figure
 
 
@@ -47,11 +69,12 @@ def draw_latency(summary: pd.DataFrame, sweep: Sweep) -> Figure:
     with paper_style():
         figure = Figure(figsize=(8.4, 3.8), layout="constrained")
         for ax, panel in zip(figure.subplots(1, len(sweep.panels), sharey=True), sweep.panels, strict=True):
-            rows = summary[summary.panel == panel.name]
-            curves(ax, rows.assign(x=rows.x.map(panel.values.index)), sweep.algorithms, "seconds")
+            rows = summary[(summary.panel == panel.name) & summary.algorithm.isin(sweep.algorithms)]
+            parts.measured_means(ax, rows.assign(x=rows.x.map(panel.values.index)))
             ax.set_xticks(range(len(panel.values)), [f"{1000 * x:g}" for x in panel.values])
-            ax.set(title=f"Random DCOPs, {panel.name}", xlabel=sweep.axis_label, ylabel=RUNTIME)
+            ax.set(title=f"Random DCOPs, {panel.name}", xlabel=sweep.axis_label, ylabel=parts.RUNTIME)
             ax.label_outer()
-        legend(figure, sweep.algorithms)
-        caption(figure, sweep, "Latency against runtime")
+        parts.legend(figure, sweep.algorithms)
+        note = f"Measured: means and standard errors of {parts.instances(sweep, sweep.panels[0])}."
+        parts.caption(figure, sweep, "Latency against runtime", note)
     return figure

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from cecdpop.errors import InputError
@@ -19,10 +21,19 @@ class NotebookError(Exception):
     pass
 
 
+class _ThisInterpreter(AsyncKernelManager):
+    """A user's own ``python3`` kernel may point to an environment without this package, or with another."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=argv, language="python", display_name="Python 3")
+
+
 def items() -> dict[str, Path]:
     """The notebooks that reproduce something, by the start of their names: fig05_09, fig13, table1, ..."""
     found = {}
-    for pattern in r"(fig|table)\d+(_\d+)?", "ablation":
+    for pattern in r"(fig|table)\d+(_\d+)?", "ablation", "estimates", "open_questions":
         for path in sorted(NOTEBOOKS.glob("*.ipynb")):
             if match := re.match(pattern, path.name):
                 found[match[0]] = path
@@ -30,7 +41,7 @@ def items() -> dict[str, Path]:
 
 
 def parameters_of(source: Path) -> list[str]:
-    return list(papermill.inspect_notebook(str(source)))
+    return list(papermill.inspect_notebook(_literal(source)))
 
 
 def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path:
@@ -41,10 +52,11 @@ def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path
     logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # on Ctrl-C it prints the kernel's traceback
     try:
         papermill.execute_notebook(
-            source,
-            executed,
+            _literal(source),
+            _literal(executed),
             {key: value for key, value in {**parameters, "out": str(out)}.items() if key in accepted},
             kernel_name="python3",
+            kernel_manager_class=_ThisInterpreter,
             progress_bar=False,
             stdout_file=sys.stderr,
             extra_arguments=["--log-level=CRITICAL"],  # or a kernel may log its own shutdown as an error
@@ -60,6 +72,11 @@ def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path
             f"the kernel of {source.name} died, perhaps for lack of memory (2 GB); run again to resume"
         ) from None
     return executed
+
+
+def _literal(path: Path) -> str:
+    """papermill fills in braces in a path."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 def copy_notebooks(folder: Path) -> int:

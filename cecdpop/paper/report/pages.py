@@ -6,8 +6,7 @@ from functools import cache
 import pandas as pd
 
 from cecdpop.paper.benchmark import SOLVERS
-from cecdpop.paper.report.findings import findings
-from cecdpop.paper.settings import LABELS, title
+from cecdpop.paper.settings import title
 from cecdpop.paper.sources import COMMITTED
 from cecdpop.paper.tables import markdown
 from cecdpop.paths import DATA
@@ -22,7 +21,7 @@ def filled(page: str) -> str:
 
 @cache
 def _texts() -> dict[str, str]:
-    parts = findings() | _benchmark()
+    parts = _benchmark()
     # Markdown is not read on a line that starts with a comment, so a block gets lines of its own.
     return {name: f"\n\n{markdown(p)}\n\n" if isinstance(p, pd.DataFrame) else p for name, p in parts.items()}
 
@@ -41,7 +40,7 @@ def _benchmark() -> dict[str, str | pd.DataFrame]:
         "searches": seconds.map("{:.3f}".format).rename_axis("Points of").reset_index(),
         "nodes": f"{with_cec:,.0f} search nodes, against {without_cec:,.0f} without",
         "dense": dense.round(3).round({"ratio": 1}),
-        "sparse": sparse.round(3).round({"million rows a second": 1, "bytes a row": 1}).replace(LABELS),
+        "sparse": sparse.round(3).round({"million rows a second": 1, "bytes a row": 1}),
         "message": f"{messages.microseconds.item():.1f} µs",
         "processes": processes.drop(columns="status").round(2).astype({"peak MB": int}),
     }

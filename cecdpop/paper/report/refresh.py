@@ -6,7 +6,7 @@ from pathlib import Path
 
 import nbformat
 
-from cecdpop.experiments.averages import check_agreement
+from cecdpop.experiments.agreement import check_agreement
 from cecdpop.paper.parameters import configure
 from cecdpop.paper.report.notebooks import run_notebook
 from cecdpop.paper.report.pages import PAGES, filled

@@ -1,0 +1,164 @@
+"""The subcommands' arguments and help."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import cecdpop.cli.commands as commands
+from cecdpop.model.budget import Budget
+from cecdpop.paper.settings import PROFILES
+from cecdpop.solving.algorithms import BUILT_IN
+from cecdpop.version import __version__
+
+EXAMPLES = """examples:
+  cecdpop reproduce fig13 --profile quick
+  cecdpop reproduce fig13 -p instances 3 -p stated_values "[10, 20]" --workers 2
+  cecdpop reproduce --redraw
+  cecdpop verify --sample 50
+  cecdpop notebooks my-notebooks
+  cecdpop solve meeting.xml --algorithm cec-dpop --json
+  cecdpop inspect meeting.xml
+  cecdpop compare my-problems --algorithms dpop cec-dpop --time-limit 60 --out results
+  cecdpop generate random instance.wcsp -n 20 -d 10 --seed 1
+
+exit codes: 0 an answer (optimal or infeasible), 1 a notebook or a comparison failed,
+            2 bad input, 3 over budget"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cecdpop",
+        description="Solve DCOPs exactly, and reproduce the figures of the CeC-DPOP paper.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"cecdpop {__version__}")
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[argparse.Namespace], int], text: str) -> argparse.ArgumentParser:
+        # Without abbreviations, a later flag can never break a script.
+        added = subcommands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    default = " (default: %(default)s)"
+    reproducing = command(
+        "reproduce", commands.run_reproduce, "run the notebooks behind the paper's figures and tables"
+    )
+    reproducing.add_argument(
+        "items",
+        nargs="*",
+        metavar="ITEM",
+        help=(
+            "fig01_04, fig05_09, fig10 to fig16, table1, table2, ablation, estimates or open_questions "
+            "(default: all)"
+        ),
+    )
+    reproducing.add_argument("--profile", choices=PROFILES, default="quick", help="how much to run" + default)
+    reproducing.add_argument("--out", default="out", metavar="DIR", help="where to write" + default)
+    reproducing.add_argument("--redraw", action="store_true", help="use the committed results; solve nothing")
+    _add_workers(reproducing)
+    reproducing.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        dest="parameters",
+        metavar=("NAME", "VALUE"),
+        help="set a notebook parameter, such as instances, seed, latency, algorithms or stated_values",
+    )
+
+    verifying = command(
+        "verify",
+        commands.run_verify,
+        "recompute a sample of the committed runs, and compare all but the times",
+    )
+    verifying.add_argument("items", nargs="*", metavar="ITEM", help="such as fig13 (default: all)")
+    verifying.add_argument("--sample", type=int, default=20, metavar="N", help="rows of each table" + default)
+    verifying.add_argument("--seed", type=int, default=0, help="chooses the sample" + default)
+    verifying.add_argument(
+        "--results", type=Path, metavar="DIR", help="check these tables, such as out/results"
+    )
+
+    copying = command("notebooks", commands.run_notebooks, "copy the notebooks to a folder, to edit them")
+    copying.add_argument("folder", type=Path, metavar="DIR", help="no file in it is overwritten")
+
+    solving = command("solve", commands.run_solve, "solve a problem file")
+    solving.add_argument(
+        "--algorithm", default="cec-dpop", metavar="NAME", help=", ".join(BUILT_IN) + default
+    )
+    solving.add_argument(
+        "--json", action="store_true", help="print status, objective, assignment and metrics"
+    )
+    solving.add_argument(
+        "--without",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="STEP",
+        help="switch off arc-consistency, cross-edge-consistency, branch-consistency or sparse-tables",
+    )
+    _add_budget(solving)
+    inspecting = command("inspect", commands.run_inspect, "show a problem's size, trees and projected tables")
+    _add_budget(inspecting, timed=False)
+    for reading in solving, inspecting:
+        reading.add_argument(
+            "files",
+            nargs="+",
+            metavar="FILE",
+            help="XCSP, wcsp, a CELAR folder, or one or more pyDCOP YAML files; may be .gz or .xz",
+        )
+        reading.add_argument("--root", metavar="VARIABLE", help="the tree's root (default: highest degree)")
+
+    comparing = command("compare", commands.run_compare, "compare algorithms on your own problems")
+    comparing.add_argument("paths", nargs="+", metavar="PATH", help="problem files, or folders to search")
+    comparing.add_argument(
+        "--algorithms", nargs="+", metavar="NAME", help="default: the paper's five and cec-bnb"
+    )
+    comparing.add_argument(
+        "--out", default="out/compare", metavar="DIR", help="where to write and resume" + default
+    )
+    _add_budget(comparing)
+    _add_workers(comparing)
+
+    kinds = command(
+        "generate", commands.run_generate, "write one of the paper's kinds of problem to a file"
+    ).add_subparsers(dest="kind", required=True)
+    random = kinds.add_parser("random", help="a random DCOP", allow_abbrev=False)
+    radio = kinds.add_parser("rlfa", help="a radio link frequency assignment problem", allow_abbrev=False)
+    for kind in random, radio:
+        kind.add_argument(
+            "file", metavar="FILE", help="its extension chooses the format: .xml, .yaml or .wcsp"
+        )
+        kind.add_argument("-n", type=int, default=20, help="variables" + default)
+        kind.add_argument("-d", type=int, default=10, help="values in each domain" + default)
+        kind.add_argument("--density", type=float, default=0.5, help="share of pairs with an edge" + default)
+        kind.add_argument("--seed", type=int, default=0, help="equal seeds give equal files" + default)
+        kind.add_argument("--literal", action="store_true", help="plant no solution; seldom feasible")
+    random.add_argument("--hard", type=float, default=0.4, help="share with a hard constraint" + default)
+    random.add_argument("--hard-share-of", choices=("pairs", "edges"), default="pairs", help=default)
+    radio.add_argument("--separations", type=int, nargs="+", default=[3, 4], metavar="S", help=default)
+    radio.add_argument("--signed", action="store_true", help="ask for x - y > s instead of |x - y| > s")
+    return parser
+
+
+def _add_workers(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="processes, of up to 2 GB each (default: 1)"
+    )
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+
+
+def _add_budget(command: argparse.ArgumentParser, timed: bool = True) -> None:
+    for flag, limit, what in (
+        ("--max-bytes", Budget.table_bytes, "bytes of all tables together"),
+        ("--max-rows", Budget.rows, "rows that all joins may visit"),
+        ("--max-nodes", Budget.nodes, "search nodes of cec-bnb"),
+    ):
+        command.add_argument(
+            flag, type=float, default=limit, metavar="N", help=f"{what} (default: {limit:.0e})"
+        )
+    command.set_defaults(time_limit=None)
+    if timed:
+        command.add_argument("--time-limit", type=float, metavar="SECONDS", help="of wall time, for each run")

@@ -1,0 +1,94 @@
+"""The unit of work that a worker gets: one problem, and one kind of work for each of some algorithms."""
+
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+from cecdpop.errors import InputError, InputWarning
+from cecdpop.experiments.provenance import algorithm_digest, environment
+from cecdpop.model.budget import Budget
+from cecdpop.model.costs import CostNetwork, cost_network
+from cecdpop.model.problem import Problem
+from cecdpop.solving.algorithms import ALGORITHMS, BUILT_IN, Algorithm, steps_off
+
+Row = dict[str, Any]
+ERROR = "error"  # the status of a problem that cannot be read or solved, where the rest are to go on
+
+
+@dataclass
+class Instance:
+    """What the algorithms of one task share."""
+
+    problem: Problem
+    root: str | None
+    latency: float
+    budget: Budget
+
+    @cached_property
+    def network(self) -> CostNetwork:
+        return cost_network(self.problem)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    item: str  # the table that its rows are for
+    identity: object  # as JSON, it tells this problem from every other
+    source: Callable[[], Problem]
+    work: Callable[[Instance, str], Row]
+    algorithms: tuple[str, ...]
+    budget: Budget = field(default_factory=Budget)
+    root: str | None = None
+    latency: float = 0.0
+    turn: int = 0  # which algorithm goes first, so that none gains by it
+    forgiving: bool = False  # whether bad input gives a row, and not an exception
+    registered: Mapping[str, Algorithm] = field(init=False)  # a worker has only the built-in ones
+
+    def __post_init__(self) -> None:
+        names = {steps_off(name)[0] for name in self.algorithms}.difference(BUILT_IN)
+        vars(self)["registered"] = {name: ALGORITHMS[name] for name in names if name in ALGORITHMS}
+
+    def key(self, algorithm: str) -> str:
+        """All that the algorithm's row depends on."""
+        own = self.registered.get(steps_off(algorithm)[0])
+        settings = [self.root, float(self.latency), vars(self.budget), algorithm_digest(own) if own else None]
+        return json.dumps([self.item, self.identity, self.work.__name__, algorithm, settings, environment()])
+
+
+def perform(task: Task) -> list[Row]:
+    """A row for each algorithm."""
+    ALGORITHMS.update(task.registered)
+    first = task.turn % len(task.algorithms)
+    order = task.algorithms[first:] + task.algorithms[:first]
+    shared: Row = {"environment": environment()}
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            problem = task.source()
+    except InputError as error:
+        return [shared | {"algorithm": name} | _failure(task, error) for name in order]
+    shared |= {"instance_hash": fingerprint(problem), "warnings": [str(each.message) for each in caught]}
+    instance, rows = Instance(problem, task.root, task.latency, task.budget), []
+    for name in order:
+        try:
+            rows.append(shared | {"algorithm": name} | task.work(instance, name))
+        except InputError as error:
+            rows.append(shared | {"algorithm": name} | _failure(task, error))
+    return rows
+
+
+def fingerprint(problem: Problem) -> str:
+    """A digest of the domains, the sense and the tables."""
+    digest = sha256(repr((dict(problem.domains), problem.sense)).encode())
+    for c in problem.constraints:
+        digest.update(repr(c.scope).encode() + c.table.astype("<f8").tobytes() + c.allowed.tobytes())
+    return digest.hexdigest()[:16]
+
+
+def _failure(task: Task, error: InputError) -> Row:
+    if not task.forgiving:
+        raise error
+    return {"status": ERROR, "explanation": str(error)}

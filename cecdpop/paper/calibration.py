@@ -1,0 +1,82 @@
+"""Fits the unit costs to real runs, and sets projections against runs that they were not fitted to."""
+
+import numpy as np
+import pandas as pd
+
+from cecdpop.paths import DATA
+from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE
+from cecdpop.solving.unit_costs import COUNTS
+
+ROUNDS = 3000
+CLOSE_ROWS, CLOSE_SECONDS, LONG_SECONDS = 0.15, 2, 0.02
+SMALL, LARGE = "within 1 GB", "over 1 GB"
+
+
+def fit_unit_costs(runs: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """For each kind of table, the positive costs with the least squared error in log(seconds)."""
+    done, costs = projected_and_run(runs), {}
+    for kind, rows in done.groupby(done.algorithm.map(lambda name: ALGORITHMS[name].tables)):
+        work, seconds = (
+            rows[[f"work_{count}" for count in COUNTS]].to_numpy(),
+            rows.simulated_seconds.to_numpy(),
+        )
+        counted = work.any(axis=0)
+        work = work[:, counted]
+        fitted = np.mean(seconds) / work.mean(axis=0) / len(COUNTS)
+        for _ in range(ROUNDS):
+            # Each cost moves by the mean error of the runs, weighted by its share of their time.
+            shares = work * fitted / (work @ fitted)[:, None]
+            fitted *= np.exp(np.log(seconds / (work @ fitted)) @ shares / shares.sum(axis=0))
+            fitted = np.maximum(fitted, 1e-15)
+        found = dict(zip(np.array(COUNTS)[counted], fitted, strict=True))
+        costs[str(kind)] = {count: float(f"{found[count]:.3g}") for count in COUNTS if count in found}
+    # DPOP and BFS-DPOP make no checks, but dense tables after AC do.
+    return {
+        kind: {count: own.get(count, costs["sparse"][count]) for count in COUNTS}
+        for kind, own in costs.items()
+    }
+
+
+def projected_and_run(runs: pd.DataFrame) -> pd.DataFrame:
+    """The finished runs of the paper's five, with each projection over what was then measured or counted."""
+    done = runs[(runs.status == "optimal") & runs.algorithm.isin(PAPERS_FIVE) & runs.projection.notna()]
+    return done.assign(
+        rows_ratio=done.projected_largest_table_rows / done.largest_table_rows.astype(float),
+        bytes_ratio=done.projected_table_bytes / done.table_bytes.astype(float),
+        nclo_ratio=done.projected_nclo / done.nclo.astype(float),
+        seconds_ratio=done.projected_seconds / done.simulated_seconds,
+        size=np.where(done.table_bytes > 10**9, LARGE, SMALL),
+    )
+
+
+def accuracy(done: pd.DataFrame) -> pd.Series:
+    """Of `projected_and_run`. Dense sizes are exact, so the shares for sizes count only the sampled runs."""
+    sampled, long = done[done.projection != "exact"], done[done.simulated_seconds > LONG_SECONDS]
+
+    def within(ratios: pd.Series, factor: float) -> float:
+        return 100 * ratios.between(1 / factor, factor).mean()
+
+    return pd.Series(
+        {
+            "runs": len(done),
+            "sampled": len(sampled),
+            "rows_close": 100 * ((sampled.rows_ratio - 1).abs() <= CLOSE_ROWS).mean(),
+            "nclo_close": within(sampled.nclo_ratio, CLOSE_SECONDS),
+            "long": len(long),
+            "seconds_close": within(long.seconds_ratio, CLOSE_SECONDS),
+            "seconds_bias": np.exp(np.log(long.seconds_ratio).mean()),
+        }
+    )
+
+
+def reach(summary: pd.DataFrame, done: pd.DataFrame) -> pd.Series:
+    """For each algorithm of a figure's stated points: its longest projection, over its longest real run."""
+    longest = summary.groupby("algorithm", sort=False).projected_seconds.max().dropna()
+    return longest / done.groupby("algorithm").simulated_seconds.max().reindex(longest.index)
+
+
+def baseline_ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """DPOP's UTIL entries over each baseline's, as `ours`, beside the BrC-DPOP paper's as `theirs`."""
+    entries = runs.pivot_table("table_rows", "x", "algorithm").astype(float)
+    ours = entries.rdiv(entries["dpop"], axis=0).stack().rename("ours")
+    return pd.read_csv(DATA / "paper" / "brc_dpop.csv").join(ours, on=["x", "algorithm"]).dropna()

@@ -1,0 +1,113 @@
+"""What the paper's figures share: curves, legends, captions and axes of seconds."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
+
+from cecdpop.experiments.sweep import Panel, Sweep
+from cecdpop.model.quantities import DAY, HOUR, YEAR, two_digits
+from cecdpop.solving.algorithms import BNB, label
+from cecdpop.viz.style import plain_text, style_of
+
+RUNTIME = "Simulated runtime (s, log scale)"
+# The first that are far enough apart are marked.
+_DURATIONS = {
+    "a year": YEAR,
+    "a second": 1,
+    "an hour": HOUR,
+    "the age of\nthe universe": 1.38e10 * YEAR,
+    "a minute": 60,
+    "a day": DAY,
+    "1,000 years": 1e3 * YEAR,
+    "a million\nyears": 1e6 * YEAR,
+}
+
+
+def measured_means(ax: Axes, rows: pd.DataFrame, column: str = "seconds") -> None:
+    """Means and standard errors, from the table that `summarise` gives."""
+    for name, points in rows.groupby("algorithm", sort=False):
+        colour, marker, line = style_of(str(name))
+        error = points[f"{column}_se"].fillna(0).clip(upper=0.9 * points[column])
+        ax.errorbar(points.x, points[column], error, color=colour, marker=marker, ls=line, capsize=2, ms=4)
+    log_scale(ax, rows[column])
+
+
+def projected_lines(ax: Axes, rows: pd.DataFrame, column: str) -> None:
+    """Lines without marks, which are kept for what was measured."""
+    for name, points in rows.dropna(subset=column).groupby("algorithm", sort=False):
+        colour, _, line = style_of(str(name))
+        ax.plot(
+            points.x, points[column], color=colour, ls=line, lw=1.7, marker="_" if len(points) == 1 else ""
+        )
+    log_scale(ax, rows[column])
+
+
+def log_scale(ax: Axes, values: pd.Series) -> None:
+    if (values > 0).any():
+        ax.set_yscale("log")
+        ax.yaxis.set(major_locator=LogLocator(numticks=9), minor_locator=NullLocator())
+    else:
+        ax.text(0.5, 0.5, "None in this run", transform=ax.transAxes, ha="center", color="0.35")
+
+
+def mark_levels(ax: Axes, levels: dict[str, float]) -> None:
+    """Named lines across a log scale, as many as there is room for."""
+    low, high = ax.get_ylim()
+    if ax.get_yscale() != "log":
+        return
+    gap, marked = (high / low) ** 0.065, dict[str, float]()
+    for name, level in levels.items():
+        if low < level < high and all(max(level / other, other / level) > gap for other in marked.values()):
+            marked[name] = level
+            ax.axhline(level, color="0.55", lw=0.6, zorder=1)
+            ax.annotate(
+                name, (1, level), (3, 0), ax.get_yaxis_transform(), "offset points", va="center", size=8
+            )
+    ax.grid(False, axis="y")
+
+
+def mark_durations(ax: Axes) -> None:
+    mark_levels(ax, _DURATIONS)
+
+
+def plain_ticks(axis: Axis, most: int = 9) -> None:
+    """Powers of ten, written out where they are short."""
+    axis.set(
+        major_locator=LogLocator(numticks=most),
+        major_formatter=lambda value, _: two_digits(value),
+        minor_locator=NullLocator(),
+    )
+
+
+def legend(figure: Figure, algorithms: Iterable[str], more: Sequence[Artist] = ()) -> None:
+    handles: list[Artist] = []
+    for name in algorithms:
+        colour, marker, line = style_of(name)
+        text = f"{BNB} (ours; CPU time)" if name == BNB else plain_text(label(name))
+        handles.append(Line2D([], [], color=colour, marker=marker, ms=4.5, ls=line, label=text))
+    handles += more
+    figure.legend(handles=handles, loc="outside lower center", ncols=min(6, len(handles)), frameon=False)
+
+
+def caption(figure: Figure, sweep: Sweep, heading: str, note: str = "") -> None:
+    """A run that is not the committed one says so on the figure."""
+    if sweep.profile != "paper":
+        heading += f" ({sweep.profile} profile)"
+    if sweep.latency:
+        heading += f", latency {sweep.latency:g} s"
+    figure.suptitle("\n".join(filter(None, [heading, note])), fontsize=10.5)
+
+
+def instances(sweep: Sweep, panel: Panel) -> str:
+    count = sweep.instances_of(panel)
+    return "1 instance" if count == 1 else f"{count} instances"
+
+
+def fixed_settings(panel: Panel) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in panel.fixed.items() if name != "hard_share_of")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from cecdpop import aliases, generators
 from cecdpop.errors import InputError, InputWarning
-from cecdpop.formats import load, save
+from cecdpop.formats import load, loads, save
 from cecdpop.model.budget import Budget
 from cecdpop.model.constraints import Constraint, hard, soft
 from cecdpop.model.graphs import from_networkx, to_networkx
@@ -40,6 +40,7 @@ __all__ = [
     "hard",
     "inspect",
     "load",
+    "loads",
     "propagate",
     "register_algorithm",
     "save",

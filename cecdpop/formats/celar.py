@@ -2,19 +2,23 @@
 
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cecdpop.errors import InputError, unknown
+from cecdpop.formats.builder import Builder
 from cecdpop.formats.files import read_text
-from cecdpop.formats.reading import Builder, Number, at, number, warn
+from cecdpop.formats.reading import Number, at, number, warn
+from cecdpop.model.constraints import Tables
 from cecdpop.model.problem import Problem
 
 _FILE = re.compile(r"(var|dom|ctr|cst)(.*)\.txt", re.IGNORECASE)
 _WEIGHT = re.compile(r"\b([ab]\d{1,9})[ \t]*=[ \t]*(\S*)")
 _OTHER_OBJECTIVE = re.compile(
-    r"number\s+of\s+(\w+\s+)?(values|frequencies)|(large|high|small|low)est|maxim", re.I
+    r"number\s+of\s+(\w+\s+)?(values|frequencies)|(larg|high|small|low)est|maxim", re.I
 )
 Row = tuple[int, list[str]]  # a line's number and its fields
 
@@ -29,8 +33,14 @@ def radio_instances(path: str | os.PathLike[str]) -> list[Path]:
     That is the folder itself if it holds one instance, and each instance's ``var`` file if several.
     """
     path = Path(path)
-    if not path.is_dir():
-        return [path] if _FILE.fullmatch(path.name) and _suffix(path) in _instances(path.parent) else []
+    if not os.path.isdir(path):
+        return (
+            [path]
+            if _FILE.fullmatch(path.name)
+            and os.path.isfile(path)
+            and _suffix(path) in _instances(path.parent)
+            else []
+        )
     found = _instances(path)
     if len(found) == 1:
         return [path]
@@ -53,7 +63,7 @@ def _instances(folder: Path) -> dict[str, dict[str, Path]]:
 def read(path: Path) -> RadioProblem:
     """The instance in a folder, or the one to which a file belongs."""
     name, files = _locate(path)
-    rows = {kind: _rows(files[kind], may_be_empty=kind == "ctr") for kind in ("dom", "var", "ctr")}
+    rows = {kind: _rows(files[kind]) for kind in ("dom", "var", "ctr")}
     prose = ""
     if "cst" in files:
         with at(files["cst"].name):
@@ -68,8 +78,8 @@ def read(path: Path) -> RadioProblem:
         warn(f"{files['cst'].name} announces {stated[1]} constraints, but there are {len(rows['ctr'])}")
     if _OTHER_OBJECTIVE.search(prose):
         warn(
-            "it asks for the fewest or lowest frequencies if every constraint can be met. We minimise only "
-            "the cost of broken constraints and moved links, so any plan that has none counts as optimal"
+            "it asks for the fewest or lowest frequencies where every constraint can be met. cecdpop "
+            "minimises the cost of broken constraints and moved links instead, so a cost of 0 is optimal"
         )
     return RadioProblem(reader.builder.domains, reader.builder.finish(), "min", name=name)
 
@@ -91,17 +101,17 @@ def _locate(path: Path) -> tuple[str, dict[str, Path]]:
     return suffix.strip("-_ .") or folder.resolve().name, files
 
 
-def _rows(file: Path, may_be_empty: bool) -> list[Row]:
+def _rows(file: Path) -> list[Row]:
     """The lines that hold fields, less the count with which the course variant opens."""
     with at(file.name):
-        lines = read_text(file, may_be_empty).replace("\0", " ").replace("\x1a", " ").split("\n")
+        lines = read_text(file).replace("\0", " ").replace("\x1a", " ").split("\n")
         rows = [(i, fields) for i, line in enumerate(lines, 1) if (fields := line.split())]
-        if rows and len(rows[0][1]) == 1:
+        if not rows:
+            raise InputError("the file is empty")
+        if len(rows[0][1]) == 1:
             stated = _whole(rows.pop(0)[1][0])
             if stated != len(rows):
                 raise InputError(f"it opens with the count {stated}, but {len(rows)} lines follow")
-        if not rows and not may_be_empty:
-            raise InputError("it lists nothing")
         return rows
 
 
@@ -154,7 +164,7 @@ class _Reader:
         if cost == self.builder.forbidden:
             warn(f"variable {x} is fixed at {initial}, outside its domain, so no plan is feasible")
         self.builder.add_variable(x, domain)
-        self.builder.add_test(f"{x} stays at {initial}", [x], lambda a: a == initial, cost, ("at", initial))
+        self.add_rule(f"{x} stays at {initial}", [x], lambda a: a == initial, cost, str(initial))
 
     def add_constraint(self, fields: list[str]) -> None:
         if len(fields) > 2 and fields[2].isalpha():  # where the constraint comes from: no bearing on it
@@ -168,6 +178,18 @@ class _Reader:
             raise InputError(f"variable {x} is compared with itself")
         compare = np.greater if sign == ">" else np.equal
         cost = self.cost("a", fields[4:])
-        self.builder.add_test(
-            f"|{x} - {y}| {sign} {k}", [x, y], lambda a, b: compare(abs(a - b), k), cost, (sign, k)
+        self.add_rule(
+            f"|{x} - {y}| {sign} {k}", [x, y], lambda a, b: compare(abs(a - b), k), cost, f"{sign}{k}"
         )
+
+    def add_rule(
+        self, name: str, scope: list[str], holds: Callable[..., Any], cost: Number, key: str
+    ) -> None:
+        """Charges `cost` where `holds`, a function of arrays of frequencies, is false."""
+
+        def make() -> Tables:
+            costs, allowed = self.builder.split([cost, 0])
+            entry = holds(*np.ix_(*(np.array(self.builder.domains[x]) for x in scope))).astype(np.int8)
+            return costs[entry], allowed[entry]
+
+        self.builder.add(name, scope, (key, cost), make)

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from cecdpop.errors import InputError
+from cecdpop.formats.foreign import refuse_binary
 from cecdpop.formats.reading import warn
 
 MAX_BYTES = 64_000_000
@@ -35,15 +36,33 @@ def read_text(path: Path, may_be_empty: bool = False) -> str:
                 data = file.read(MAX_BYTES + 1)
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"it holds more than {MAX_BYTES:,} bytes, the limit after decompression")
-    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    check_length(len(data))
+    text = cleaned(decode(data))
     if not text.strip() and not may_be_empty:
         raise InputError("the file is empty")
     return text
 
 
-def _decode(data: bytes) -> str:
+def check_length(length: int) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"it holds more than {MAX_BYTES:,} bytes, the limit after decompression")
+
+
+def check_written(length: int) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"it would hold more than {MAX_BYTES:,} bytes, too many to load again")
+
+
+def cleaned(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii() and (half := re.search("[\ud800-\udfff]", text)):
+        raise InputError(f"it holds {half[0]!r}, which is not a character")
+    return text.removeprefix("\ufeff").rstrip("\x1a")
+
+
+def decode(data: bytes) -> str:
+    refuse_binary(data)
     encoding = next((name for marks, name in _MARKS if data.startswith(marks)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -64,8 +83,7 @@ def _decode(data: bytes) -> str:
 
 def write_text(path: Path, text: str) -> None:
     data = text.encode()
-    if len(data) > MAX_BYTES:
-        raise InputError(f"it would hold more than {MAX_BYTES:,} bytes, too many to load again")
+    check_written(len(data))
     if compress := COMPRESSIONS.get(path.suffix.lower()):
         data = compress(data)  # type: ignore[operator]
     path = Path(os.path.realpath(path))  # write through a link, not over it

@@ -30,10 +30,12 @@ BINARY: dict[str, Any] = {
     "iff": lambda a, b: bool(a) == bool(b),
 }
 ARITIES = dict.fromkeys(UNARY, 1) | dict.fromkeys([*BINARY, "and", "or"], 2) | {"if": 3}
+COMPARISONS = ("eq", "ne", "ge", "gt", "le", "lt")
+BOOLEAN = (*COMPARISONS, "not", "and", "or", "xor", "iff", "true", "false")
 
 
-def interpret(source: str, parameters: Mapping[str, Term]) -> tuple[Term, int]:
-    """The expression with its parameters bound, and its size."""
+def interpret(source: str, parameters: Mapping[str, Term]) -> tuple[Term, bool, int]:
+    """The expression with its parameters bound, whether it is Boolean, and its size."""
     tokens = re.findall(r"[(),]|[^\s(),]+", source)[::-1]
     size = len(tokens)
     if tokens.count("(") == tokens.count(")") + 1:  # one of FRODO's own generators writes this
@@ -47,22 +49,25 @@ def interpret(source: str, parameters: Mapping[str, Term]) -> tuple[Term, int]:
             raise InputError(f"the expression has {repr(token) if token else 'its end'} in place of {wanted}")
         return token
 
-    def term(depth: int) -> Term:
+    def term(depth: int) -> tuple[Term, bool]:
         if depth > MAX_DEPTH:
             raise InputError(f"the expression is nested more than {MAX_DEPTH} deep, the limit")
         name = take()
         if tokens[-1:] != ["("]:
-            return parameters[name] if name in parameters else constant(name)
+            return (parameters[name], False) if name in parameters else (constant(name), name in BOOLEAN)
         take("(")
         arguments = [term(depth + 1)]
         while take(",", ")") == ",":
             arguments.append(term(depth + 1))
-        return _call(name, arguments)
+        call = _call(name, [argument for argument, _ in arguments])
+        if name == "if":
+            return call, all(is_boolean for _, is_boolean in arguments[1:])
+        return call, name in BOOLEAN
 
-    whole = term(0)
+    whole, is_boolean = term(0)
     if tokens:
         raise InputError(f"the expression goes on after its end, with {tokens[-1]!r}")
-    return whole, size // 2 + 1
+    return whole, is_boolean, size // 2 + 1
 
 
 def constant(token: str) -> Term:

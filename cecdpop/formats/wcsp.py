@@ -5,124 +5,170 @@ the end of the name, where other tools ignore it: ``name;objective=1900-cost``.
 """
 
 import re
-from collections.abc import Sequence
-from itertools import islice
-from math import ceil, inf
+from collections.abc import Hashable
+from math import ceil, inf, prod
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cecdpop.errors import InputError
-from cecdpop.formats.reading import MAX_VALUES, Builder, Number
-from cecdpop.formats.writing import is_word
-from cecdpop.model.constraints import Constraint
+from cecdpop.formats.files import check_written
+from cecdpop.formats.wcsp_tokens import Tokens, bad_rows
+from cecdpop.formats.writing import is_word, spelled_length
+from cecdpop.model.constraints import MAX_ARITY, Constraint, Tables, unchecked
+from cecdpop.model.costs import BATCH_ENTRIES
+from cecdpop.model.limits import MAX_VALUES, Tally
 from cecdpop.model.problem import Problem
 
 MAX_BOUND = 512_409_557_603_043_100  # toulbar2's largest cost
 _WAY_BACK = re.compile(r"(.*);objective=(-?\d{1,40})([+-])cost")
-Stored = tuple[tuple[int, ...], Number, dict[tuple[int, ...], Number]]  # shape, default, listed
 
 
-class _Tokens:
-    def __init__(self, text: str) -> None:
-        self.text, self._matches, self._position = text, re.finditer(r"\S+", text), 0
-
-    @property
-    def line(self) -> int:
-        return self.text.count("\n", 0, self._position) + 1
-
-    def word(self) -> str:
-        """The next token, or "" at the end."""
-        for match in islice(self._matches, 1):
-            self._position = match.start()
-            return match[0]
-        return ""
-
-    def integer(self, what: str, least: float = 0, below: float = inf) -> int:
-        if not (word := self.word()):
-            raise InputError(f"the file ends before {what}; is it truncated?")
-        digits = word[word[0] in "+-" :]
-        if not (digits.isascii() and digits.isdigit() and len(word) < 40 and least <= int(word) < below):
-            span = (
-                f" from {least} to {below - 1}" if below < inf else f" of at least {least}" * (least > -inf)
-            )
-            raise InputError(f"{what} must be a whole number{span}, not {word[:40]!r}")
-        return int(word)
+class _Table(NamedTuple):
+    shape: tuple[int, ...]
+    default: int
+    rows: NDArray[Any]  # the listed tuples
+    start: int  # the position of their first token
 
 
 def read(text: str, name: str) -> Problem:
-    tokens, builder = _Tokens(text), Builder("min")
+    tokens = Tokens(text)
+    way_back = _WAY_BACK.fullmatch(tokens.name)
+    name, offset, sign = (
+        (way_back[1], int(way_back[2]), int(way_back[3] + "1")) if way_back else (tokens.name, 0, 1)
+    )
     try:
-        name = tokens.word()
-        variables, _ = tokens.integer("the number of variables", 1), tokens.integer("the largest domain size")
-        functions, bound = tokens.integer("the number of functions"), tokens.integer("the upper bound")
-        for x in range(variables):
-            size = tokens.integer(f"the domain size of variable {x}", -inf)
-            if not 0 < size <= MAX_VALUES:
-                reason = (
-                    "an interval variable, which is not supported" if size < 0 else "empty, or past the limit"
-                )
-                raise InputError(f"variable {x} has domain size {size}: {reason}")
-            builder.add_variable(str(x), range(size))
-        shared: list[Stored] = []
-        constant = sum(_read_function(tokens, builder, f"f{i}", bound, shared) for i in range(functions))
-        if extra := tokens.word():
-            raise InputError(f"{extra[:40]!r} follows the {functions} functions that the header announces")
+        reader = _Reader(tokens)
+        constraints = reader.constraints(sign)
     except InputError as error:
         raise InputError(f"line {tokens.line}: {error}") from None
+    ranges = {size: range(size) for size in reader.sizes}
+    domains = {x: ranges[size] for x, size in zip(reader.names, reader.sizes, strict=True)}
+    constant, bound = offset + sign * reader.constant, offset + sign * reader.bound
+    return Problem(
+        domains, constraints, "min" if sign > 0 else "max", name=name, constant=constant, bound=bound
+    )
 
-    if not (way_back := _WAY_BACK.fullmatch(name)):
-        return Problem(builder.domains, builder.constraints, "min", name=name, constant=constant, bound=bound)
-    offset, sign = int(way_back[2]), int(way_back[3] + "1")
-    constraints = [Constraint(c.scope, sign * c.table, c.allowed, c.name) for c in builder.constraints]
-    sense, constant, bound = "min" if sign > 0 else "max", offset + sign * constant, offset + sign * bound
-    return Problem(builder.domains, constraints, sense, name=way_back[1], constant=constant, bound=bound)
 
+class _Reader:
+    """Goes through the whole file and counts it before any table is made."""
 
-def _read_function(tokens: _Tokens, builder: Builder, name: str, bound: int, shared: list[Stored]) -> int:
-    """Add the next function to the builder. Returns its cost if it is a constant, and otherwise 0."""
+    def __init__(self, tokens: Tokens) -> None:
+        self.tokens, self.tally, self.constant = tokens, Tally(), 0
+        variables, _ = tokens.integer("the number of variables", 1), tokens.integer("the largest domain size")
+        functions, self.bound = tokens.integer("the number of functions"), tokens.integer("the upper bound")
+        Tally().add_values(variables)
+        Tally().add_tables(1, functions)
+        self.sizes = [self.size(x) for x in range(variables)]
+        self.names = list(map(str, range(variables)))
+        self.shared: list[_Table] = []
+        self.tables: dict[Hashable, _Table] = {}
+        self.functions: list[tuple[str, tuple[str, ...], Hashable]] = []
+        for i in range(functions):
+            self.add_function(f"f{i}")
+        if extra := tokens.word():
+            raise InputError(f"{extra!r} follows the {functions} functions that the header announces")
 
-    def capped(cost: int) -> Number:
-        return cost if cost < bound else inf
+    def size(self, x: int) -> int:
+        size = self.tokens.integer(f"the domain size of variable {x}", -inf)
+        if not 0 < size <= MAX_VALUES:
+            reason = (
+                "an interval variable, which is not supported" if size < 0 else "empty, or past the limit"
+            )
+            raise InputError(f"variable {x} has domain size {size}: {reason}")
+        self.tally.add_values(size)
+        return size
 
-    arity = tokens.integer(f"the arity of function {name}", -inf)
-    scope = [str(tokens.integer("a variable", below=len(builder.domains))) for _ in range(abs(arity))]
-    default = tokens.integer("a default cost", -1)
-    if default == -1:
-        raise InputError(f"the global cost function {tokens.word()[:40]!r} is not supported")
-    if len(set(scope)) < len(scope):
-        raise InputError(f"the scope of function {name} repeats a variable, which toulbar2 also rejects")
-    if not scope:
-        return tokens.integer("a cost") if tokens.integer("a constant's tuple count", below=2) else default
-    shape, unlisted = builder.shape(scope), capped(default)
-    count = tokens.integer("a tuple count, or minus the number of a shared table,", -len(shared))
-    if count < 0:
-        stored_shape, stored_default, listed = shared[-count - 1]
-        if stored_shape != shape:
-            raise InputError(f"shared table {-count} has shape {stored_shape}, but this scope needs {shape}")
-        unlisted = stored_default if len(scope) <= 3 else unlisted  # as toulbar2 does
-    else:
-        listed = {}
-        for _ in range(count):
-            values = tuple(tokens.integer("a value", below=size) for size in shape)
-            listed[values] = capped(tokens.integer("a cost"))
-    if arity < 0:
-        shared.append((shape, unlisted, listed))
-    builder.add_table(name, scope, unlisted, listed)
-    return 0
+    def add_function(self, name: str) -> None:
+        integer, sizes = self.tokens.integer, self.sizes
+        arity = integer(f"the arity of function {name}", -inf)
+        if abs(arity) > MAX_ARITY:
+            self.tokens.position += abs(arity)
+            if self.tokens.word() == "-1":
+                raise InputError(f"the global cost function {self.tokens.word()!r} is not supported")
+            self.tokens.position -= abs(arity) + 1
+            raise InputError(f"function {name} has {abs(arity)} variables; the limit is {MAX_ARITY}")
+        scope = [integer("a variable", 0, len(sizes)) for _ in range(abs(arity))]
+        default = integer("a default cost", -1)
+        if default == -1:
+            raise InputError(f"the global cost function {self.tokens.word()!r} is not supported")
+        if len(set(scope)) < len(scope):
+            raise InputError(f"the scope of function {name} repeats a variable, which toulbar2 also rejects")
+        if not scope:
+            self.constant += integer("a cost") if integer("a constant's tuple count", below=2) else default
+            return
+        shape = tuple(map(sizes.__getitem__, scope))
+        self.tally.add_tables(prod(shape))
+        count = integer("a tuple count, or minus the number of a shared table,", -len(self.shared))
+        if count >= 0:
+            start = self.tokens.position
+            table = _Table(shape, default, self.tokens.tuples(count, shape), start)
+            key: Hashable = shape, default, table.rows.tobytes()
+        else:
+            table = self.shared[-count - 1]
+            if table.shape != shape:
+                raise InputError(
+                    f"shared table {-count} has shape {table.shape}, but this scope needs {shape}"
+                )
+            if len(scope) > 3:  # only then does toulbar2 take the default from this line
+                table = table._replace(default=default)
+            key = table.start, table.default
+        if arity < 0:
+            self.shared.append(table)
+        self.tables.setdefault(key, table)
+        self.functions.append((name, tuple(map(self.names.__getitem__, scope)), key))
+
+    def constraints(self, sign: int) -> list[Constraint]:
+        by_shape: dict[tuple[int, ...], list[Hashable]] = {}
+        for key, table in self.tables.items():
+            by_shape.setdefault(table.shape, []).append(key)
+        made: dict[Hashable, Tables] = {}
+        for shape, keys in by_shape.items():
+            size = max(1, BATCH_ENTRIES // prod(shape))
+            for start in range(0, len(keys), size):
+                batch = keys[start : start + size]
+                costs, allowed = self.filled(shape, [self.tables[key] for key in batch])
+                made.update(zip(batch, zip(sign * costs, allowed, strict=True), strict=True))
+        return [unchecked(scope, made[key], name) for name, scope, key in self.functions]
+
+    def filled(self, shape: tuple[int, ...], tables: list[_Table]) -> Tables:
+        """Tables of one shape, stacked."""
+        rows = np.concatenate([table.rows for table in tables])
+        owners = np.repeat(np.arange(len(tables)), [len(table.rows) for table in tables])
+        if rows.min(initial=0) < 0 or any(rows[:, i].max(initial=0) >= n for i, n in enumerate(shape)):
+            self.tokens.refuse_tuples(tables[owners[bad_rows(rows, shape).argmax()]].start, shape)
+        cells = owners
+        for i, size in enumerate(shape):
+            cells = cells * size + rows[:, i].astype(np.int64, copy=False)
+        costs = np.array([table.default for table in tables], rows.dtype).repeat(prod(shape))
+        costs.put(cells, rows[:, -1])  # in order, so that a repeated tuple overwrites
+        allowed = costs < self.bound
+        costs *= allowed
+        if costs.max() >= 2**63:
+            self.tokens.position = tables[costs.argmax() // prod(shape)].start
+            raise InputError("a cost does not fit in 64 bits")
+        return costs.astype(np.int64, copy=False).reshape(-1, *shape), allowed.reshape(-1, *shape)
 
 
 def write(problem: Problem) -> str:
     sign = 1 if problem.sense == "min" else -1
     if problem.constant != int(problem.constant):
         raise InputError(f"wcsp costs are whole numbers, but the constant is {problem.constant}")
-    offset, most, tables = int(problem.constant), 0, []
-    for c in problem.constraints:
+    distinct = {(id(c.table), id(c.allowed)): c for c in problem.constraints}
+    keys = [(id(c.table), id(c.allowed)) for c in problem.constraints]
+    ends = {}  # the entry that will cost 0, and the furthest from it
+    for key, c in distinct.items():
         if c.table.dtype.kind == "f":
             raise InputError(f"wcsp costs are whole numbers, but constraint {c.name!r} has decimals")
-        costs = sign * c.table.astype(object)
-        shift = min([0, *costs[c.allowed]])
-        offset, most = offset + sign * shift, most + max([shift, *costs[c.allowed]]) - shift
-        tables.append(costs - shift)
+        low, high = int(c.table.min(initial=0)), int(c.table.max(initial=0))  # a forbidden entry holds 0
+        feasible = c.table[c.allowed]
+        if sign > 0:
+            ends[key] = low, int(feasible.max(initial=low))
+        else:
+            ends[key] = high, int(feasible.min(initial=high))
+    offset = int(problem.constant) + sum(ends[key][0] for key in keys)
+    most = sum(abs(ends[key][1] - ends[key][0]) for key in keys)
     constant = max(offset, 0) if sign > 0 else 0  # where wcsp can say it, say it in wcsp
     offset, bound = offset - constant, most + constant + 1
     if problem.bound is not None:
@@ -136,16 +182,43 @@ def write(problem: Problem) -> str:
     if offset or sign < 0 or _WAY_BACK.fullmatch(name):
         name += f";objective={offset}{'+' if sign > 0 else '-'}cost"
     sizes, number = [len(d) for d in problem.domains.values()], {x: i for i, x in enumerate(problem.domains)}
-    lines: list[Sequence[object]] = [
-        [name, len(sizes), max(sizes), len(tables) + bool(constant), bound],
-        sizes,
-    ]
-    lines += [[0, constant, 0]] * bool(constant)
-    for c, costs in zip(problem.constraints, tables, strict=True):
-        capped = np.minimum(costs, bound).astype(np.int64)
-        capped[~c.allowed] = bound
-        distinct, counts = np.unique(capped, return_counts=True)
-        listed = capped != (default := distinct[counts.argmax()])
-        lines.append([len(c.scope), *(number[x] for x in c.scope), default, listed.sum()])
-        lines += np.column_stack([np.argwhere(listed), capped[listed]]).tolist()
-    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+    functions = len(keys) + 1 if constant else len(keys)
+    Tally().add_tables(1, functions)
+    plans, length = {}, 0
+    for key in keys:
+        if key not in plans:
+            plans[key] = _listed(distinct[key], ends[key][0], sign, bound)
+        length += plans[key][-1]
+        check_written(length)
+    texts = {}
+    for key, (costs, default, _) in plans.items():
+        rows = np.column_stack([np.argwhere(costs != default), costs[costs != default]])
+        pattern = "%d " * costs.ndim + "%d\n"
+        texts[key] = f"{default} {len(rows)}\n" + pattern * len(rows) % tuple(rows.ravel().tolist())
+    parts = [f"{name} {len(sizes)} {max(sizes)} {functions} {bound}\n", " ".join(map(str, sizes)) + "\n"]
+    if constant:
+        parts.append(f"0 {constant} 0\n")
+    for c, key in zip(problem.constraints, keys, strict=True):
+        parts += [f"{len(c.scope)} {' '.join(str(number[x]) for x in c.scope)} ", texts[key]]
+    return "".join(parts)
+
+
+def _listed(c: Constraint, free: int, sign: int, bound: int) -> tuple[NDArray[np.int64], int, int]:
+    """The costs to write, the commonest as the default, and the characters that the others take."""
+    # A difference of two int64 values always fits unsigned.
+    costs = np.minimum((c.table - free if sign > 0 else free - c.table).view(np.uint64), bound).astype(
+        np.int64
+    )
+    costs[~c.allowed] = bound
+    distinct, counts = np.unique(costs, return_counts=True)
+    default = int(distinct[counts.argmax()])
+    length = int((_digits(distinct) + 1) @ (counts * (distinct != default)))
+    return (
+        costs,
+        default,
+        length + spelled_length(costs != default, [_digits(np.arange(n)) for n in costs.shape]),
+    )
+
+
+def _digits(numbers: NDArray[Any]) -> NDArray[Any]:
+    return np.searchsorted(10 ** np.arange(1, 19), numbers, "right") + 1

@@ -1,22 +1,35 @@
 """XCSP 2.1, as FRODO and DCOPSolver write it."""
 
-import re
-from collections.abc import Sequence
-from functools import partial
-from itertools import combinations
-from math import inf, isfinite, prod
-from operator import itemgetter
+from collections.abc import Iterator
+from math import inf, isfinite
 from xml.etree import ElementTree
 
 from cecdpop.errors import InputError, unknown
-from cecdpop.formats.arithmetic import Term
-from cecdpop.formats.prefix_expressions import BINARY, constant, interpret
-from cecdpop.formats.reading import MAX_VALUES, Builder, Number, at, integer_range, number, warn
+from cecdpop.formats.builder import Builder
+from cecdpop.formats.reading import Keys, Number, at, integer_range, number, warn, warn_of_near_misses
 from cecdpop.formats.writing import is_word, plain_constraints, tuples_by_cost, unique_names
+from cecdpop.formats.xcsp_constraints import Constraints, count_tables
 from cecdpop.formats.xml_tree import Element, parse
+from cecdpop.model.limits import MAX_VALUES
 from cecdpop.model.problem import Problem
 
-COMPARISONS = ("eq", "ne", "ge", "gt", "le", "lt")
+ATTRIBUTES = {
+    "presentation": Keys(
+        "maximize type", "name", minimise="maximize", objective="maximize", sense="maximize"
+    ),
+    "variable": Keys("agent type", "name domain", owner="agent"),
+    "relation": Keys("defaultCost semantics", "name arity nbTuples", defaultutility="defaultCost"),
+    "constraints": Keys("initialCost maximalCost", "nbConstraints"),
+}
+CHILDREN = {
+    "instance": Keys(
+        "presentation variables constraints probabilities", "agents domains relations GuiPresentation"
+    ),
+    "variables": Keys("variable"),
+    "constraints": Keys("constraint"),
+    "constraint": Keys("parameters"),
+}
+CONSTRAINT_BYTES = 150  # the least that the writer spends on a constraint and its relation, without tuples
 
 
 def read(text: str, name: str) -> Problem:
@@ -25,41 +38,43 @@ def read(text: str, name: str) -> Problem:
         raise InputError(
             f"line {root.line}: XCSP 2.1 needs an <instance> with <variable> elements in <variables>"
         )
+    warn_of_near_misses(_near_misses(root))
     presentation = next((element.attributes for element in root.find("presentation")), {})
     maximize = presentation.get("maximize", "false").lower()
     if maximize not in ("true", "false"):
         raise InputError(f"presentation: maximize must be true or false, not {maximize!r}")
-    sense = "max" if maximize == "true" else "min"
+    sense, kind = "max" if maximize == "true" else "min", presentation.get("type", "").upper()
     builder = Builder(sense)
     agents = _add_variables(builder, root)
-    _warn_of_ignored(root, presentation)
+    initial, bound = _constant_and_bound(root, kind, sense)
+    if kind == "DISCSP":
+        warn("type DisCSP: conflicts are forbidden, as in FRODO; DCOPSolver charges 1 for each instead")
 
+    sections = [section for tag in ("relations", "predicates", "functions") for section in root.find(tag)]
     definitions = _by_name(
-        [e for tag in ("relation", "predicate", "function") for e in root.find(f"{tag}s", tag)]
+        [e for s in sections for e in s.children if e.tag in ("relation", "predicate", "function")]
     )
-    for i, element in enumerate(root.find("constraints", "constraint")):
+    reader, elements = (
+        Constraints(builder, definitions, kind == "ADCOP"),
+        root.find("constraints", "constraint"),
+    )
+    count_tables(builder, elements)
+    for i, element in enumerate(elements):
         with builder.at(element.place):
-            label, scope, reference = (
-                element.attributes.get("name", f"c{i}"),
-                element["scope"].split(),
-                element["reference"],
-            )
-            for x in scope:
-                if x not in builder.domains:
-                    raise unknown("variable", x, builder.domains)
-            parameters = " ".join(child.text for child in element.find("parameters"))
-            if reference.startswith("global:"):
-                _add_global(builder, label, scope, reference.removeprefix("global:"), parameters)
-            elif reference not in definitions:
-                raise unknown("relation, predicate or function", reference, definitions)
-            else:
-                with builder.at((definition := definitions[reference]).place):
-                    if definition.tag == "relation":
-                        work = partial(_add_relation, builder, label, scope, definition)
-                        builder.defer(sum(map(len, definition.chunks)), work)
-                    else:
-                        _add_expression(builder, label, scope, definition, parameters.split() or scope)
-    return Problem(builder.domains, builder.finish(), sense, agents, presentation.get("name") or name)
+            reader.add(element.attributes.get("name", f"c{i}"), element)
+    name = presentation.get("name") or name
+    return Problem(builder.domains, builder.finish(), sense, agents, name, initial, bound)
+
+
+def _near_misses(root: Element) -> Iterator[tuple[int, str, str]]:
+    for element in root, *root.children, *(child for section in root.children for child in section.children):
+        if element.tag in ATTRIBUTES:
+            for key, meant in ATTRIBUTES[element.tag].near_misses(element.attributes):
+                yield element.line, key, meant
+        if element.tag in CHILDREN:
+            lines = {child.tag: child.line for child in reversed(element.children)}
+            for key, meant in CHILDREN[element.tag].near_misses(lines):
+                yield lines[key], key, meant
 
 
 def _by_name(elements: list[Element]) -> dict[str, Element]:
@@ -84,7 +99,7 @@ def _add_variables(builder: Builder, root: Element) -> dict[str, str]:
                 raise unknown("domain", name, declared)
             if name not in domains:
                 with at(declared[name].place):
-                    domains[name] = _domain(declared[name].text)
+                    domains[name] = _domain(declared[name])
             builder.add_variable(element["name"], domains[name])
             if owner := element.attributes.get("agent"):
                 agents[element["name"]] = owner
@@ -93,9 +108,12 @@ def _add_variables(builder: Builder, root: Element) -> dict[str, str]:
     return agents
 
 
-def _domain(text: str) -> list[Number]:
+def _domain(element: Element) -> list[Number]:
+    tokens, size = element.text.split(), element.attributes.get("nbValues", "0")
+    if not tokens and size != "0":  # DCOPSolver gives some domains by their size alone
+        tokens = [f"1..{size}"]
     values: list[Number] = []
-    for token in text.split():
+    for token in tokens:
         low, dots, high = token.partition("..")
         values += integer_range(low, high) if dots else [number(token)]
         if len(values) > MAX_VALUES:
@@ -105,80 +123,25 @@ def _domain(text: str) -> list[Number]:
     return list(dict.fromkeys(values))
 
 
-def _warn_of_ignored(root: Element, presentation: dict[str, str]) -> None:
+def _constant_and_bound(root: Element, kind: str, sense: str) -> tuple[Number, Number | None]:
+    """`initialCost` and `maximalCost`, which only toulbar2 reads, and so only a WCSP file means."""
+    stated: dict[str, Number] = {}
     for section in root.find("constraints"):
         for key, harmless in ("initialCost", ["0"]), ("maximalCost", ["infinity", "+infinity"]):
-            if (value := section.attributes.get(key, harmless[0])) not in harmless:
-                warn(f"line {section.line}: {key}={value!r} is ignored, as FRODO and DCOPSolver ignore it")
-    if presentation.get("type") == "DisCSP":
-        warn("type DisCSP: conflicts are forbidden, as in FRODO; DCOPSolver charges 1 for each instead")
-
-
-def _add_relation(builder: Builder, name: str, scope: list[str], relation: Element) -> None:
-    semantics = relation["semantics"]
-    if semantics not in ("soft", "supports", "conflicts"):
-        raise unknown("semantics", semantics, ("soft", "supports", "conflicts"))
-    cost: Number | None = {"supports": 0, "conflicts": builder.forbidden}.get(semantics)
-    positions = {x: {value: i for i, value in enumerate(builder.domains[x])} for x in scope}
-    listed = {}
-    for item in filter(str.strip, relation.text.split("|")):
-        prefix, colon, rest = item.rpartition(":")
-        if colon and semantics == "soft":
-            cost = number(prefix)
-        elif colon or cost is None:
-            raise InputError(f"the tuple {item.strip()[:40]!r} {'may not have' if colon else 'needs'} a cost")
-        values = [number(token) for token in rest.split()]
-        if len(values) != len(scope):
-            raise InputError(f"the tuple {item.strip()[:40]!r} does not have {len(scope)} values")
-        # A variable repeated in the scope keeps the diagonal. Tuples outside the domains are skipped.
-        chosen = dict(zip(scope, values, strict=True))
-        if all(chosen[x] == v and v in positions[x] for x, v in zip(scope, values, strict=True)):
-            listed[tuple(positions[x][value] for x, value in chosen.items())] = cost
-    default: Number = builder.forbidden if semantics == "supports" else 0
-    if semantics == "soft" and "defaultCost" in relation.attributes:
-        default = number(relation["defaultCost"])
-    elif semantics == "soft" and len(listed) < prod(map(len, positions.values())):
-        raise InputError("it has no defaultCost, and does not list every tuple")
-    builder.add_table(name, list(positions), default, listed)
-
-
-def _argument(token: str, scope: Sequence[str]) -> Term:
-    return itemgetter(token) if token in scope else constant(token)
-
-
-def _add_expression(
-    builder: Builder, name: str, scope: list[str], element: Element, actual: list[str]
-) -> None:
-    formal = " ".join(child.text for child in element.find("parameters")).split()[1::2]
-    if len(formal) != len(actual):
-        raise InputError(f"it has {len(formal)} parameters, but is given {len(actual)}")
-    source = " ".join(child.text for child in element.find("expression", "functional"))
-    term, steps = interpret(source, {f: _argument(a, scope) for f, a in zip(formal, actual, strict=True)})
-    cost = term if element.tag == "function" else _hard(builder, term)
-    builder.add_function(name, list(dict.fromkeys(scope)), cost, steps)
-
-
-def _hard(builder: Builder, holds: Term) -> Term:
-    return lambda values: 0 if holds(values) else builder.forbidden
-
-
-def _add_global(builder: Builder, name: str, scope: list[str], kind: str, parameters: str) -> None:
-    tokens = re.sub(r"[][{}]", " ", parameters).split()
-    if kind.lower() == "alldifferent":  # as pairs, so that its size is no limit and AC can use it
-        for pair in combinations(tokens or scope, 2):
-            bound = {formal: _argument(token, scope) for formal, token in zip("AB", pair, strict=True)}
-            differ = _hard(builder, interpret("ne(A, B)", bound)[0])
-            builder.add_function(name, [x for x in dict.fromkeys(pair) if x in scope], differ, 3)
-    elif kind.lower() == "weightedsum":
-        if len(tokens) < 4 or len(tokens) % 2 or tokens[-2] not in COMPARISONS:
-            raise InputError("weightedSum needs parameters such as [ { 2 X } { 3 Y } ] <le/> 12")
-        compare = BINARY[tokens.pop(-2)]
-        *terms, limit = (_argument(token, scope) for token in tokens)
-        pairs = list(zip(terms[::2], terms[1::2], strict=True))
-        holds = _hard(builder, lambda v: compare(sum(weight(v) * x(v) for weight, x in pairs), limit(v)))
-        builder.add_function(name, list(dict.fromkeys(scope)), holds, len(tokens))
-    else:
-        raise InputError(f"the global constraint {kind!r} is not supported; allDifferent and weightedSum are")
+            if (value := section.attributes.get(key, harmless[0])) in harmless:
+                continue
+            if kind != "WCSP":
+                warn(
+                    f"line {section.line}: {key}={value!r} is ignored, as FRODO and DCOPSolver ignore it; "
+                    'it counts only with type="WCSP"'
+                )
+                continue
+            with at(f"line {section.line}, {key}"):
+                if key == "maximalCost" and sense == "max":
+                    raise InputError("it bounds a cost, but the file is maximised")
+                stated[key] = number(value)
+    bound = stated.get("maximalCost", inf)
+    return stated.get("initialCost", 0), None if bound == inf else bound
 
 
 def write(problem: Problem) -> str:
@@ -189,6 +152,7 @@ def write(problem: Problem) -> str:
             if type(value) not in (int, float) or (isinstance(value, float) and not isfinite(value)):
                 raise InputError(f"XCSP values are numbers, but variable {x!r} has {value!r}; use YAML")
     constraints = plain_constraints(problem, "XCSP")
+    tables = tuples_by_cost(problem, constraints, CONSTRAINT_BYTES)
     root = ElementTree.Element("instance")
 
     def add(
@@ -219,9 +183,9 @@ def write(problem: Problem) -> str:
     section = add(root, "constraints", nbConstraints=len(constraints))
     infinities = {inf: "infinity", -inf: "-infinity"}
     for i, (name, c) in enumerate(zip(unique_names(constraints), constraints, strict=True)):
-        default, groups = tuples_by_cost(problem, c)
+        default, groups = tables[i]
         text = " | ".join(f"{infinities.get(cost, cost)}: {tuples}" for cost, tuples in groups.items())
-        counts = {"arity": len(c.scope), "nbTuples": text.count("|") + bool(text)}
+        counts = {"arity": len(c.scope), "nbTuples": text.count("|") + 1 if text else 0}
         soft = {"semantics": "soft", "defaultCost": infinities.get(default, default)}
         add(relations, "relation", text, name=f"r{i}", **counts, **soft)
         add(section, "constraint", name=name, arity=len(c.scope), scope=" ".join(c.scope), reference=f"r{i}")

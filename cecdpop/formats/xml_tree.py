@@ -1,6 +1,7 @@
 """XML as a tree that knows its line numbers. Entities are refused and nothing is fetched."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from io import StringIO
 from typing import Any
 from xml.sax import ContentHandler, SAXParseException
@@ -8,6 +9,7 @@ from xml.sax import ContentHandler, SAXParseException
 from defusedxml import DefusedXmlException, sax
 
 from cecdpop.errors import InputError
+from cecdpop.formats.reading import missing
 
 
 @dataclass
@@ -22,13 +24,17 @@ class Element:
     def text(self) -> str:
         return "".join(self.chunks)
 
+    @cached_property
+    def length(self) -> int:
+        return sum(map(len, self.chunks))
+
     @property
     def place(self) -> str:
         return f"line {self.line}, {self.tag} {self.attributes.get('name', '')}".rstrip()
 
     def __getitem__(self, attribute: str) -> str:
         if not self.attributes.get(attribute):
-            raise InputError(f"the attribute {attribute!r} is missing")
+            raise missing("attribute", attribute, self.attributes.keys() - {attribute})
         return self.attributes[attribute]
 
     def find(self, *path: str) -> list["Element"]:

@@ -1,5 +1,6 @@
 """YAML as mappings that know their line numbers, and keep their keys as the file spells them."""
 
+from functools import cached_property
 from typing import Any
 
 import yaml
@@ -8,13 +9,26 @@ from cecdpop.errors import InputError
 from cecdpop.formats.reading import warn
 
 MAX_NESTING = 50
+MAX_DIGITS = 400
 MAX_NODES = 5_000_000  # with every alias written out
 
+_NUMBERS = [f"tag:yaml.org,2002:{kind}" for kind in ("int", "float", "bool")]
 _Safe: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Section(dict[str, Any]):
     lines: dict[str, int]
+    numbers: dict[str, Any]  # what YAML makes of the keys that it takes for numbers or Booleans
+
+    def spelling(self, reference: Any) -> str:
+        """The key that a value names. YAML has made `on` a Boolean there, and `010` the number 8."""
+        if isinstance(reference, str) or str(reference) in self:
+            return str(reference)
+        return self._spellings.get(str(reference), str(reference))
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {str(value): key for key, value in self.numbers.items()}
 
     def place(self, key: str, what: str = "") -> str:
         return f"line {self.lines[key]}, {what + ' ' if what else ''}{key}"
@@ -22,6 +36,8 @@ class Section(dict[str, Any]):
 
 class _Loader(_Safe):
     def section(self, node: yaml.MappingNode) -> Section:
+        if not isinstance(node, yaml.MappingNode):
+            raise InputError(f"line {node.start_mark.line + 1}: it is tagged as a mapping, but is not one")
         spelled = set()
         for key, _ in node.value:
             if not isinstance(key, yaml.ScalarNode):
@@ -32,9 +48,18 @@ class _Loader(_Safe):
         self.flatten_mapping(node)
         section = Section({key.value: self.construct_object(value, deep=True) for key, value in node.value})
         section.lines = {key.value: key.start_mark.line + 1 for key, _ in node.value}
+        section.numbers = {
+            key.value: self.construct_object(key) for key, _ in node.value if key.tag in _NUMBERS
+        }
         return section
 
+    def integer(self, node: yaml.ScalarNode) -> int:
+        if len(node.value) > MAX_DIGITS:
+            raise InputError(f"line {node.start_mark.line + 1}: a number has more than {MAX_DIGITS} digits")
+        return int(self.construct_yaml_int(node))
 
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.integer)
 _Loader.add_constructor("tag:yaml.org,2002:map", _Loader.section)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
 
@@ -51,7 +76,7 @@ def parse(text: str) -> Any:
     except yaml.reader.ReaderError as error:
         number = text.count("\n", 0, text.find(chr(error.character))) + 1
         raise InputError(f"line {number}: YAML allows no control characters; save it as UTF-8") from None
-    except (yaml.YAMLError, ValueError, LookupError, TypeError, RecursionError) as error:
+    except (yaml.YAMLError, ArithmeticError, ValueError, LookupError, TypeError, RecursionError) as error:
         raise InputError(f"malformed YAML: {error}") from None  # the others come from explicit tags
 
 

@@ -29,6 +29,7 @@ RELATIONS: Mapping[str, Callable[[Any, Any], Any]] = {
 }
 MAX_CELLS = 20_000_000
 MAX_ARITY = 32
+_PLAIN_TYPES = np.dtype(np.int64), np.dtype(bool)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,8 @@ class Tabulator:
 
     def __init__(self, domains: Mapping[str, Sequence[Value]], maximise: bool) -> None:
         self.domains, self.maximise = domains, maximise
+        self._kinds = {x: id(domain) for x, domain in domains.items()}
+        self._shapes: dict[Hashable, tuple[int, ...]] = {}
         self._stored: dict[Hashable, NDArray[Any]] = {}
         # By the identity of what was written. That is kept too, or another object could take its id.
         self._done: dict[Hashable, tuple[Tables, Rule | Constraint]] = {}
@@ -151,8 +154,8 @@ class Tabulator:
             relation = written.definition if isinstance(written.definition, str) else ""
             source = (id(written.definition), written.is_hard)
         try:
-            shape = _shape(scope, self.domains)
-            key = (source, *[id(self.domains[x]) for x in scope])
+            kinds, shape = self._kinds_and_shape(scope)
+            key = source, kinds
             if key in self._done:
                 tables = self._done[key][0]
             else:
@@ -164,7 +167,22 @@ class Tabulator:
             raise InputError(f"{place}: {error}") from error.__cause__
         return unchecked(tuple(map(str.__str__, scope)), tables, name, relation)
 
+    def _kinds_and_shape(self, scope: tuple[str, ...]) -> tuple[Hashable, tuple[int, ...]]:
+        """Which domains a scope has, and their sizes. The full check runs once for each such kind."""
+        try:
+            kinds = tuple(map(self._kinds.get, scope))
+        except TypeError:  # an unhashable name, which the full check reports
+            kinds = ()
+        if kinds not in self._shapes or len(set(scope)) < len(scope):
+            self._shapes[kinds] = _shape(scope, self.domains)
+        return kinds, self._shapes[kinds]
+
     def _tables(self, written: Rule | Constraint, shape: tuple[int, ...]) -> Tables:
+        if isinstance(written, Constraint) and _is_plain(written, shape):  # as most from a file are
+            table, allowed = written.table, written.allowed
+            if b"\0" in allowed.tobytes():
+                table = table * allowed
+            return self._store(table), self._store(allowed)
         axes = [(x, self.domains[x]) for x in written.scope]
         if isinstance(written, Constraint):
             table, finite = _numbers(_shaped(aligned(written.table, axes), shape), self.maximise)
@@ -192,6 +210,13 @@ def unchecked(scope: tuple[str, ...], tables: Tables, name: str = "", relation: 
     constraint = object.__new__(Constraint)
     vars(constraint).update(scope=scope, table=tables[0], allowed=tables[1], name=name, relation=relation)
     return constraint
+
+
+def _is_plain(constraint: Constraint, shape: tuple[int, ...]) -> bool:
+    table, allowed = constraint.table, constraint.allowed
+    if type(table) is not np.ndarray or type(allowed) is not np.ndarray:
+        return False
+    return table.shape == allowed.shape == shape and (table.dtype, allowed.dtype) == _PLAIN_TYPES
 
 
 def _shape(scope: tuple[str, ...], domains: Mapping[str, Sequence[Value]]) -> tuple[int, ...]:

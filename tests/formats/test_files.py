@@ -5,18 +5,29 @@ import lzma
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cecdpop import InputError, Problem, load, save, soft, solve
+from cecdpop import InputError, Problem, load, loads, save, soft, solve
 from cecdpop.generators import random_dcop, rlfa, worked_example
 from cecdpop.paths import DATA
 from tests.oracles import assert_answers, brute_force, solutions
 from tests.strategies import problems
 
-EXAMPLES = sorted((DATA / "examples").iterdir())
+EXAMPLES = sorted((DATA / "examples").glob("*.*"))
+DIALECTS = sorted(Path(__file__).with_name("dialects").iterdir())
 pytestmark = pytest.mark.filterwarnings("ignore::cecdpop.InputWarning")
+
+
+def repeated(times):
+    table = np.arange(10_000).reshape(100, 100)
+    return Problem({"x": range(100), "y": range(100)}, [soft(("x", "y"), table)] * times)
+
+
+TOO_MANY_ENTRIES, TOO_MUCH_TEXT = repeated(3001), repeated(2000)
 
 
 @pytest.mark.parametrize("suffix", ["xml", "yaml.gz", "wcsp.xz"])
@@ -57,6 +68,8 @@ def test_toulbar2_reads_our_wcsp_and_agrees(generator, seed, tmp_path):
         (Problem({"x": [0, 1]}, [soft("x", [0, 5])], bound=2), "p.yaml", "bound"),
         (Problem({"x": [0]}, [soft("x", [0.5])]), "p.wcsp", "decimals"),
         (Problem({"x": [0]}), "p.txt", "must end in"),
+        *((TOO_MANY_ENTRIES, name, "too large to load again") for name in ("p.xml", "p.yaml", "p.wcsp")),
+        *((TOO_MUCH_TEXT, name, "too many to load again") for name in ("p.xml", "p.yaml", "p.wcsp")),
     ],
 )
 def test_a_refused_save_leaves_the_file_alone(problem, name, words, tmp_path):
@@ -86,8 +99,8 @@ def test_decompression_stops_at_the_limit(tmp_path):
         load(path)
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
-@settings(max_examples=400)
+@pytest.mark.parametrize("example", EXAMPLES + DIALECTS, ids=lambda path: path.name)
+@settings(max_examples=150)
 @given(rng=st.randoms(use_true_random=True))
 def test_a_damaged_file_gets_an_answer_or_our_own_error(example, tmp_path, rng):
     data = example.read_bytes()
@@ -122,3 +135,67 @@ def test_saving_keeps_a_link_and_its_permissions(tmp_path):
     (link := tmp_path / "link.xml").symlink_to(target)
     save(worked_example(), link)
     assert (link.is_symlink(), target.stat().st_mode & 0o777, len(load(target).domains)) == (True, 0o600, 7)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("asymmetric.xml", 3), ("weighted.xml", 4), ("python.yaml", 4)]
+)
+def test_the_dialects_before_any_damage(name, optimum):
+    assert brute_force(load(Path(__file__).with_name("dialects") / name)) == optimum
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
+def test_text_is_read_as_its_file_is(example):
+    text = example.read_text()
+    assert (
+        loads(text)
+        == loads("\ufeff" + text.replace("\n", "\r\n"))
+        == loads(text.encode("utf-16"))
+        == load(example)
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: loads(EXAMPLES[0]), "use load"),
+        (lambda: loads("problem.yaml"), "use load"),
+        (lambda: load(EXAMPLES[0].read_text()), "use loads"),
+        (lambda: loads(""), "empty"),
+        (lambda: loads("<a>\ud800</a>"), "not a character"),
+        (lambda: loads("t 1 1 0 9 1", "xcsp"), "^line 1: malformed"),
+        (lambda: loads("t 1 1 0 9 1", "wscp"), "Did you mean 'wcsp'"),
+        (lambda: load([]), "expected a file's path"),
+        (lambda: load(EXAMPLES[:2]), "depots.wcsp: only a pyDCOP YAML problem can be split"),
+        (lambda: load([EXAMPLES[0]] * 2), "not parts of one problem"),
+    ],
+)
+def test_a_wrong_call_is_explained(call, words):
+    with pytest.raises(InputError, match=words):
+        call()
+
+
+def test_a_problem_split_over_files_names_the_file_at_fault(tmp_path):
+    head, mark, rest = EXAMPLES[0].read_text().partition("constraints:")
+    parts = [tmp_path / "head.yaml", tmp_path / "rest.yaml"]
+    parts[0].write_text(head.rstrip())
+    parts[1].write_text(mark + rest)
+    assert load(parts) == load(parts[::-1]) == load(EXAMPLES[:1]) == load(EXAMPLES[0])
+    parts[1].write_text(mark + rest.replace("abs(hall - east)", "z"))
+    with pytest.raises(
+        InputError, match=r"^[^+]*rest.yaml: line 2, constraint hall_east: unknown variable 'z'"
+    ):
+        load(parts)
+
+
+def test_saved_yaml_suits_pydcop(tmp_path):
+    """pyDCOP looks for '..' in a domain's only value, and takes owners from must_host."""
+    names = np.array(["w", "x", "y", "z"])
+    domains = dict(zip(names, [[-4], [0.5], [True], ["red"]], strict=True))
+    problem = Problem(domains, [soft(names, [[[[3]]]])], np.str_("min"), {names[0]: np.str_("p")})
+    save(problem, path := tmp_path / "saved.yaml")
+    document = yaml.safe_load(path.read_text())
+    assert [d["values"] for d in document["domains"].values()] == [["-4 .. -4"], ["0.5"], ["True"], ["red"]]
+    assert document["distribution_hints"] == {"must_host": {"p": ["w"]}}
+    assert load(path) == problem
+    assert repr(load(path).domains) == repr(problem.domains)

@@ -38,8 +38,12 @@ def function(text, **options):
     )
 
 
-def table(costs, **options):
-    return pydcop(f"{{type: extensional, variables: [y, x], values: {costs}}}", **options)
+def table(costs, scope="[y, x]", default="default: 0, ", **options):
+    return pydcop(f"{{type: extensional, variables: {scope}, {default}values: {costs}}}", **options)
+
+
+EXTERNAL = "external_variables: {e: {domain: d, initial_value: 1}}\n"
+ADCOP, WCSP = 'type="ADCOP"', 'type="WCSP"'
 
 
 @pytest.fixture
@@ -77,8 +81,37 @@ def read(tmp_path):
         ("t 2 2 2 99 2 2 -1 0 1 1 0 5 1 1 50 -1", [10, 6, 6, 2]),
         ("t 4 2 2 99 2 1 1 1 -4 0 1 2 3 1 1 0 0 0 0 5 4 0 1 2 3 50 -1", [10, 51]),
         (f"t 1 2 1 {2**62} 2 1 0 {2**60 + 1} 1 1 {10**30}", [2**60 + 1]),
+        # The expression decides whether it is hard, whatever its tag and section.
+        (expression("add(abs(sub(A, B)), K)", "predicate"), [3, 4, 4, 3]),
+        (expression("if(eq(A, B), 0, K)", "predicate"), [0, 3, 3, 0]),
+        (expression("A", "predicate"), [0, 0, 1, 1]),
+        (expression("if(eq(A, 0), eq(B, 1), false)", "function"), [0]),
+        (expression("add(A, B)", "predicate").replace("predicates>", "functions>"), [0, 1, 1, 2]),
+        (expression("ge(div(A, B), 0)", "predicate"), [0, 0]),
+        (expression("not(eq(mod(A, B), 7))", "predicate"), [0, 0]),
+        (relation("4 1: 0 0 | 0 1 | 2 infinity: 1 0", default="3 4", head=ADCOP), [5, 5, 7]),
+        (relation("5: 0 0 | 6: 1 1", head=WCSP, section='initialCost="3" maximalCost="9"'), [8, 3, 3]),
+        (relation("5: 1 2", domain="").replace('name="d"', 'name="d" nbValues="2"'), [0, 5, 0, 0]),
+        (relation("5: 1 0").replace('semantics="soft"', ""), [0, 0, 5, 0]),
+        (relation("").replace("<domains", "<GuiPresentation/><stats/><domains"), [0, 0, 0, 0]),
+        (xcsp("", "global:allDifferent", parameters="[ x 1 y ]", domain="1..3"), [0, 0]),
+        (table("{10_000: 0 0, 0x10: 1 0, 010: 0 1, 1:30: 1 1}"), [10000, 16, 8, 90]),
+        (table("{'010': 0 0, 1e3: 1 0, 1_0.5: 0 1}", default="default: 0b11, "), [10, 1000, 10.5, 3]),
+        (table("{7: 1}", "x", values="[0.0, 1.0]"), [0, 0, 7, 7]),
+        (table("{7: 1 0}", "[x, no]").replace("y: {", "no: {"), [0, 0, 7, 0]),
+        (table("{1: 0 0 | 0 1 | 1 0, 2: 1 1}", default=""), [1, 1, 1, 2]),
+        (EXTERNAL + function("10 * e + x"), [10, 10, 11, 11]),
+        (EXTERNAL + table("{5: 1 1, 9: 0 0}", "[e, y]"), [0, 5, 0, 5]),
+        (EXTERNAL + table("{5: 1, 9: 0}", "e"), [5, 5, 5, 5]),
+        (function("10 if sum([x, y]) < 2 else pow(2, len({x, y}))"), [10, 10, 10, 2]),
+        (function("{'R': [1, 2], 'G': [3, 4]}[x][y == 'G']", values="[R, G]"), [1, 2, 3, 4]),
+        (function("sum(x * i for i, x in enumerate([y, x, x]))"), [0, 0, 3, 3]),
+        (function("x in range(1, 10**9)"), [0, 0, 1, 1]),
+        ("t 2 2 2 99 2 2\n1 0 +1 0\n1 1 0 1 1\u00a0007", [1, 8, 1, 8]),
+        (f"t 1 2 1 {10**25} 2 1 0 {10**26} 1 1 4", [4]),
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_what_is_read(read, text, totals):
     assert [total for _, total in solutions(read(text))] == totals
 
@@ -108,9 +141,9 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         (function("x.real"), "Attribute"),
         (function("while x: pass\nreturn 1"), "While"),
         (function("x + z"), "unknown variable 'z'"),
-        (function("'a' * 10**12"), "text"),
+        (function("'a' * 10**12"), "steps"),
         (function("b = 9\n" + "b *= b\n" * 60 + "return b"), "bits"),
-        (function("x in min([1], [2]) * 10**9"), "lists"),
+        (function("x in min([1], [2]) * 10**9"), "steps"),
         (function("x", values="[1, 1]"), "line 4, domain d: a value is listed twice"),
         (function("round(x, -10**9)"), "digits"),
         (function("-" * 5000 + "x"), "nested"),
@@ -122,7 +155,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         (pydcop("[" * 99_999), "nesting"),
         (function("x # \x01"), "line 12: YAML allows no control"),
         (BOMB + function("x"), "aliases"),
-        ("external_variables: {e: 1}\n" + function("x"), "external_variables"),
+        ("external_variables: {e: 1}\n" + function("x"), "line 1, external variable e: .*'domain'"),
         ("t 2 2 1 9 2 2\n2 0 1 -1 salldiff var 1", "line 2: the global cost function 'salldiff'"),
         ("t 2 2 1 9 2 2 1 0 0.0 0", "not '0.0'"),
         ("t 2 2 1 9 2 2 2 0 0 0 0", "repeats a variable"),
@@ -130,6 +163,46 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         ("t 2 2 0 9 2 2 1 0 0 0", "follows the 0 functions"),
         ("t 1 2 0 9 -5 ", "interval variable"),
         (" \n", "empty"),
+        (relation("4 1: 0 0"), "ADCOP"),
+        (relation("4 1 2: 0 0", head=ADCOP), "one for each variable"),
+        (relation("infinity -infinity: 0 0", head=ADCOP), "no sum"),
+        (relation("0 0").replace("semantics", "semantic"), "needs a cost"),
+        (relation("", domain=""), "domain d: it is empty"),
+        (relation("", head=f'{WCSP} maximize="true"', section='maximalCost="4"'), "maximised"),
+        (relation("").replace("scope", "scop"), "'scope' is missing; is 'scop' a misspelling"),
+        (function("x").replace("objective", "objectiv"), "'objective' is missing; is 'objectiv'"),
+        (EXTERNAL.replace("1}", "7}") + function("e"), "not in its domain"),
+        (
+            EXTERNAL.replace(", initial_value: 1", "") + function("e"),
+            "'e': the key 'initial_value' is missing",
+        ),
+        (function("[1][x]"), "at x = 1: list index out of range"),
+        (function("{0: 1}[x]"), "at x = 1: there is no key 1"),
+        (function("[x]"), "gives a list"),
+        (function("{0: 1}.get(x)"), "attribute access"),
+        (function("max([x], key=abs)"), "unsupported way"),
+        (function("sum(range(10**12))"), "steps"),
+        (function("b = 0\nfor i in range(500): b += i\nreturn b + x + y", values="[1 .. 1000]"), "steps"),
+        (function("b = [x]\nfor i in range(99): b += b\nreturn 0"), "steps"),
+        (function("b = ()\nfor i in range(99): b = (b,)\nreturn len({b})"), "nested"),
+        (function("b = [x]\nfor i in range(99): b = zip(b, b)\nreturn 0"), "nested"),
+        (function("b = {0: 0}\nfor i in b: b[i + 1] = 0\nreturn 0"), "changed size"),
+        (function("g = (v for v in [x])\nreturn sum(g)"), "generator"),
+        (table("{1: 0 0}", default=f"default: 0x{'f' * 9000}, "), "digits"),
+        ("t 2 2 1000001 9 2 2 1 0 0 0", "line 1: with 1,000,001 constraints"),
+        (
+            "t 2 2 1 9 2 2\n2 0 1 0 2\n0 0 1\n0 2 1",
+            "line 4: a value must be a whole number from 0 to 1, not '2'",
+        ),
+        ("t 2 2 1 9 2 2\n2 0 1 0 2\n0 0 -1\n0 1 1", "line 3: a cost must be a whole number of at least 0"),
+        ("t 2 2 1 9 2 2\n2 0 1 0 2\n0 0 1\n0 1-1", "line 4: a value .* not '1-1'"),
+        ("t 2 2 1 9 2 2\n2 0 1 0 2\n0 0 1\n0 1\n", "line 4: the file ends before a cost"),
+        (f"t 1 2 1 {10**25} 2 1 0 {10**24} 0", "64 bits"),
+        ("MARKOV\n2\n2 2\n1\n2 0 1\n4\n0.5 0.5 0.1 0.9", "the UAI format"),
+        ('<instance format="XCSP3"><variables><var id="x"> 0 </var></variables></instance>', "XCSP3"),
+        ("c a comment\np wcnf 2 1 9\n3 1 -2 0", "DIMACS"),
+        ('{"problem": {"name": "p", "mustbe": "<9"}, "variables": {}}', "CFN"),
+        ("PK\x03\x04 and so on", "zip"),
     ],
     ids=lambda value: value[-30:],
 )
@@ -146,6 +219,23 @@ def test_what_is_refused(read, text, words):
         (expression("add(A, B"), "closing parenthesis", [0, 1, 1, 2]),
         (function("x", extra=", noise_level: 0.2"), "noise_level", [0, 0, 1, 1]),
         (table("{1: 0 0, 1: 1 1}"), "repeated", [0, 0, 0, 1]),
+        (table("{10: 0 0, 1_0: 1 1}"), "repeated", [0, 0, 0, 10]),
+        (table("{1: 0 0}", default=""), "constraint c: with no 'default'", [1, 0, 0, 0]),
+        (table("{1: 0 0 | 0 1 | 1 0 | 1 1}", default="defualt: 4, "), "line 9: .*mean 'default'", [1] * 4),
+        (function("x", extra=", cost: x"), "mean 'cost_function'", [0, 0, 1, 1]),
+        (function("x", extra=", costFunction: x"), "mean 'cost_function'", [0, 0, 1, 1]),
+        (function("x") + "constraint: {}", "mean 'constraints'", [0, 0, 1, 1]),
+        (function("x") + "distribution_hints: {must_host: {p: [z]}}", "no variable 'z'", [0, 0, 1, 1]),
+        *(
+            (relation("", head=f'{key}="true"'), f"'{key}' .* mean 'maximize'", [0] * 4)
+            for key in ("maximise", "Maximize", "max", "minimize", "objective")
+        ),
+        (relation("", head=WCSP, section='initialcost="1"'), "mean 'initialCost'", [0] * 4),
+        (
+            relation("1: 0 0").replace("constraint ", "contraint ").replace("/constraint>", "/contraint>"),
+            "mean 'constraint'",
+            [0] * 4,
+        ),
     ],
 )
 def test_what_draws_a_warning(read, text, words, totals):
@@ -157,3 +247,46 @@ def test_too_much_work_is_refused_before_any_is_done(read):
     slow = "".join(f"  c{i}: {{type: intention, function: abs(x - y)}}\n" for i in range(40))
     with pytest.raises(InputError, match="the limit"):
         read(function("1 / (x - 1)", values="[1 .. 1000]") + slow)
+
+
+def test_all_different_is_refused_from_its_count(read):
+    names = [f"v{i}" for i in range(1416)]
+    variables = "".join(f'<variable name="{x}" domain="d"/>' for x in names)
+    text = xcsp("", "global:allDifferent", " ".join(names)).replace("<variables>", f"<variables>{variables}")
+    with pytest.raises(InputError, match="with 1,001,820 constraints"):
+        read(text)
+
+
+def test_owners_come_from_must_host_unless_a_variable_names_its_own(read):
+    hints = "distribution_hints: {must_host: {p: [x, c], q: y}}"
+    assert read(function("x") + hints).agents == {"x": "p", "y": "q"}
+    assert read(function("x", extra=", agent: r") + hints).agents == {"x": "r", "y": "q"}
+
+
+def test_one_predicate_is_tabulated_once_for_each_use_that_differs(read):
+    """Counted at every use, these 3,000 long expressions would pass the step limit."""
+    uses = [("x y", "x y 1"), ("y x", "y x 1"), ("x y", "y x 1"), ("x y", "x y 2")] * 750
+    constraints = "".join(
+        f'<constraint scope="{scope}" reference="r"><parameters>{actual}</parameters></constraint>'
+        for scope, actual in uses
+    )
+    text = expression("add(0, " * 60 + "sub(mul(A, K), B)" + ")" * 60, parameters="x y 1")
+    problem = read(text.replace("0..1", "0..29").replace("</constraints>", f"{constraints}</constraints>"))
+    assert len({id(c.table) for c in problem.constraints}) == 3
+    assert problem.evaluate({"x": 7, "y": 2}) == 5 + 750 * (5 - 5 - 5 + 12)
+
+
+def test_functions_share_a_table_only_if_they_mean_the_same(read):
+    sources = ["x == 'x'", "y == 'x'", "y == 'y'", "x < y", "y < x", "x < e", "x < f"]
+    externals = "external_variables: {e: {domain: d, initial_value: x}, f: {domain: d, initial_value: y}}\n"
+    more = "".join(f'  c{i}: {{type: intention, function: "{source}"}}\n' for i, source in enumerate(sources))
+    problem = read(externals + function("0", values="[x, y]") + more)
+    assert [(c.scope, c.table.ravel().tolist()) for c in problem.constraints[1:]] == [
+        (("x",), [1, 0]),
+        (("y",), [1, 0]),
+        (("y",), [0, 1]),
+        (("x", "y"), [0, 1, 0, 0]),
+        (("y", "x"), [0, 1, 0, 0]),
+        (("x",), [0, 0]),
+        (("x",), [1, 0]),
+    ]

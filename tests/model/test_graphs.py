@@ -11,7 +11,7 @@ from tests.strategies import problems
 def test_a_round_trip_keeps_every_solution(problem):
     again = from_networkx(to_networkx(problem))
     assert list(solutions(again)) == list(solutions(problem))
-    assert (again.sense, again.agents) == (problem.sense, problem.agents)
+    assert again == problem
 
 
 def test_attributes_override_the_defaults():

@@ -1,9 +1,11 @@
 import math
 import pickle
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from cecdpop import InputError, Problem, hard, soft
+from cecdpop import Constraint, InputError, Problem, hard, soft
 
 XY = {"x": (0, 1), "y": (0, 1, 2)}
 
@@ -23,6 +25,14 @@ XY = {"x": (0, 1), "y": (0, 1, 2)}
         (XY, soft("x", [1, math.inf]), "unbounded"),
         (XY, soft("x", [1, "2"]), "not a number"),
         (XY, soft("x", lambda x: 1 / x), r"at \(0,\) it raised ZeroDivisionError"),
+        ({"x": [1, pd.NA]}, soft("x", [0, 0]), "missing value"),
+        ({"x": np.array(["NaT"], "M8[ns]")}, soft("x", [0]), "missing value"),
+        (XY, soft("x", pd.Series([1, pd.NA], dtype="Int64")), "NaN|not a number"),
+        (XY, hard("x", pd.Series([True, pd.NA], dtype="boolean")), "True or False"),
+        (XY, soft("x", np.ma.array([1, 2], mask=[0, 1])), "masked"),
+        (XY, soft(("y", "x"), [np.ma.array([1, 2], mask=[0, 1])] * 3), "masked"),
+        (XY, soft("x", np.array([1, 2], "m8[ns]")), "not numbers"),
+        (XY, hard([["x"]], [1, 1]), "unknown variable"),
     ],
 )
 def test_bad_input_is_named(domains, rule, words):
@@ -37,3 +47,68 @@ def test_a_problem_is_immutable_and_survives_pickle():
         problem.sense = "max"
     with pytest.raises(ValueError, match="read-only"):
         problem.constraints[0].table[0] = 9
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.Series])
+def test_a_table_is_copied_when_it_is_given(kind):
+    table, rules = kind([0, 0]), []
+    for value in 1, 20:
+        table[1] = value
+        rules += [soft("x", table), Constraint(("x",), table, np.ones(2, bool))]
+    table[1] = 300
+    assert Problem(XY, rules).evaluate({"x": 1, "y": 0}) == 42
+
+
+def test_a_read_only_view_of_a_changing_array_is_copied_too():
+    row = np.array([1, 2, 3])
+    rule = soft(("x", "y"), np.broadcast_to(row, (2, 3)))
+    row[:] = 0
+    assert Problem(XY, [rule]).evaluate({"x": 1, "y": 2}) == 3
+
+
+def test_equal_tables_are_stored_once_but_a_function_is_called_anew():
+    draws = iter(range(99))
+    drawn = soft("x", lambda _: next(draws))
+    a, b, c, d = Problem(XY, [soft("x", [4, 5]), soft("x", lambda x: x + 4.0), drawn, drawn]).constraints
+    assert a.table is b.table
+    assert (c.table.tolist(), d.table.tolist()) == ([0, 1], [2, 3])
+
+
+def test_one_relation_on_different_domains_gives_different_tables():
+    problem = Problem({"x": [0, 1], "y": [0, 1], "z": [1, 2]}, [hard(("x", "y"), "<"), hard(("x", "z"), "<")])
+    assert [c.allowed.sum() for c in problem.constraints] == [1, 3]
+
+
+def example(**changes):
+    rules = [hard(("x", "y"), "<"), soft("x", [0.0, 2.5])]
+    return Problem(**{"domains": XY, "constraints": rules} | changes)
+
+
+def test_problems_with_the_same_content_are_equal_and_hash_alike():
+    rules = [soft("x", [-0.0, 2.5], "named"), hard(("x", "y"), lambda x, y: x < y)]
+    same = [
+        example(),
+        example(name="other"),
+        example(constraints=rules),
+        pickle.loads(pickle.dumps(example())),
+    ]
+    assert len(set(same)) == 1
+    assert example() != "a problem"
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"sense": "min"},
+        {"constant": 1},
+        {"bound": 0},
+        {"agents": {"x": "p"}},
+        {"domains": {"x": (0, 1), "y": (0, 1, 3)}},
+        {"domains": dict(reversed(XY.items()))},
+        {"constraints": [hard(("x", "y"), "<="), soft("x", [0, 2.5])]},
+        {"constraints": [hard(("x", "y"), "<"), soft("x", [0, 2])]},
+        {"constraints": [hard(("x", "y"), "<"), soft("x", [0, 2.5]), soft("x", [0, 2.5])]},
+    ],
+)
+def test_any_change_of_content_makes_a_problem_different(changes):
+    assert example(**changes) != example()

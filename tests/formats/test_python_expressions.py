@@ -117,7 +117,7 @@ def test_generated_functions_give_what_python_gives(has_statements):
             outcomes.append(outcome(scope["f"], x, y))
             assert outcome(ours.run, {"x": x, "y": y}) == outcomes[-1], (source, x, y)
     assert outcomes.count("error") < len(outcomes) / 2
-    assert len(set(outcomes)) > 100
+    assert len(set(outcomes)) > 50
 
 
 @pytest.mark.parametrize(

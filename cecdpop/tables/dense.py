@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 
 from cecdpop.model.costs import Costs
-from cecdpop.tables.dense_kernel import join_and_project
+from cecdpop.tables.dense_kernel import BEST_CELL, VISITED, join_and_project
 from cecdpop.tables.jit import WORD, address
 from cecdpop.tables.meter import Meter
+
+WORK_PER_CALL = 2**24  # the kernel returns after this many additions, for the budget and for Ctrl-C
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +42,7 @@ class DenseTable:
         meter: Meter | None = None,
     ) -> Self:
         shape = tuple(sizes[x] for x in keep)
-        if meter:
-            meter.spend(cls.most_bytes(shape), prod(shape) * prod(sizes[x] for x in drop))
-        costs = np.empty(prod(shape), np.int64)
-        _run(tables, {}, keep, drop, sizes, costs)
+        costs, _ = _run(tables, {}, keep, drop, sizes, meter or Meter(), cls.most_bytes(shape))
         return cls(tuple(keep), shape, costs)
 
     @classmethod
@@ -55,9 +54,8 @@ class DenseTable:
         sizes: Mapping[int, int],
         meter: Meter,
     ) -> tuple[int, list[int]]:
-        meter.spend(0, prod(sizes[x] for x in drop))
-        least = np.empty(1, np.int64)
-        cell, values = _run(tables, fixed, (), drop, sizes, least), []
+        least, cell = _run(tables, fixed, (), drop, sizes, meter, 0)
+        values = []
         for x in reversed(drop):
             cell, value = divmod(cell, sizes[x])
             values.append(value)
@@ -78,8 +76,13 @@ def _run(
     keep: Sequence[int],
     drop: Sequence[int],
     sizes: Mapping[int, int],
-    out: Costs,
-) -> int:
+    meter: Meter,
+    nbytes: int,
+) -> tuple[Costs, int]:
+    """The least sum for each row of `keep`. With nothing kept, also the cell that has it."""
+    shape = [sizes[x] for x in (*keep, *drop)]
+    rows = prod(shape)
+    meter.check(nbytes, rows)
     tables = tables or [DenseTable((), (), np.zeros(1, np.int64))]  # the kernel needs one
     axis = {x: i for i, x in enumerate((*keep, *drop))}
     starts = np.empty(len(tables), np.int64)
@@ -93,4 +96,11 @@ def _run(
                 strides[t, axis[x]] = stride
             stride *= size
         starts[t] = start
-    return join_and_project(starts, strides, np.array([sizes[x] for x in axis], np.int64), len(keep), out)
+    out, state = np.empty(prod(shape[: len(keep)]), np.int64), np.zeros(2, np.int64)
+    while True:
+        join_and_project(starts, strides, np.array(shape, np.int64), len(keep), out, state, WORK_PER_CALL)
+        if state[VISITED] == rows:
+            break
+        meter.check(nbytes, int(state[VISITED]), exact=False)
+    meter.spend(nbytes, rows)
+    return out, int(state[BEST_CELL])

@@ -11,6 +11,9 @@ from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.jit import kernel, peek
 
 BLOCK_CELLS = 1024
+BLOCK_OVERHEAD = 16  # starting on a block takes as long as this many cells
+# A join in progress: the rows visited, and with no axis kept the cell of the least sum.
+VISITED, BEST_CELL = range(2)
 
 
 @kernel()
@@ -43,9 +46,14 @@ def _add_and_project(target: Costs, fresh: bool, partial: Costs, start: int, off
         target[k] = least
 
 
-@kernel("i8(i8[::1], i8[:, ::1], i8[::1], i8, i8[::1])")
-def join_and_project(starts: Costs, strides: Costs, shape: Costs, kept: int, out: Costs) -> int:
-    """Fill `out` with the least sum over all but the first `kept` axes. With none kept, say which cell."""
+@kernel("void(i8[::1], i8[:, ::1], i8[::1], i8, i8[::1], i8[::1], i8)")
+def join_and_project(
+    starts: Costs, strides: Costs, shape: Costs, kept: int, out: Costs, state: Costs, work: int
+) -> None:
+    """Go on filling `out` with the least sum over all but the first `kept` axes, for about `work` additions.
+
+    The next call resumes from `state` and `starts`, which both move.
+    """
     count, outer, cells = len(starts), len(shape), 1
     while outer and (cells == 1 or cells * shape[outer - 1] <= BLOCK_CELLS):
         outer -= 1
@@ -68,8 +76,12 @@ def join_and_project(starts: Costs, strides: Costs, shape: Costs, kept: int, out
     sums = np.zeros((outer + 2, cells), np.int64)  # a row for each layer, then one of zeros
     row_of = np.zeros(outer + 1, np.int64)  # a layer without tables shares the row below it
     digits = np.zeros(outer, np.int64)
-    stale, best, best_cell = 0, FORBIDDEN, 0
-    for block in range(blocks):
+    rest = begin = state[VISITED] // cells
+    for axis in range(outer - 1, -1, -1):
+        rest, digits[axis] = divmod(rest, shape[axis])
+    end = min(blocks, begin + 1 + work // (count * (cells + BLOCK_OVERHEAD)))
+    stale, best = 0, out[0] if begin else FORBIDDEN
+    for block in range(begin, end):
         row = row_of[stale - 1] if stale else outer + 1
         for layer in range(stale, outer + 1):
             for t in range(count):
@@ -86,7 +98,7 @@ def join_and_project(starts: Costs, strides: Costs, shape: Costs, kept: int, out
             best, cell = out[0], 0
             while sums[row, cell] + peek(starts[last] + offsets[last, cell]) != best:
                 cell += 1
-            best_cell = block * cells + cell
+            state[BEST_CELL] = block * cells + cell
 
         for axis in range(outer - 1, -1, -1):
             step = 1 if digits[axis] + 1 < shape[axis] else -digits[axis]
@@ -96,4 +108,4 @@ def join_and_project(starts: Costs, strides: Costs, shape: Costs, kept: int, out
             if step == 1:
                 stale = axis + 1
                 break
-    return best_cell
+    state[VISITED] = end * cells

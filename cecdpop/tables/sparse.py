@@ -1,32 +1,26 @@
 """Tables that hold only their feasible rows: tries, and H-DPOP's constraint decision diagrams.
 
-Both are a graph of nodes with one level per variable, and a list with one cost for each path
-through it. A node is a 64-bit mask of the values that continue, then an edge for each of them
-(none on the last level). An edge packs the child's position with the number of paths to its
-left, so walking a row adds up to the index of its cost. A diagram stores equal sub-graphs once.
-A variable with more than 64 values takes one level for each of its base-64 digits, and one
-with a single value takes none. So that no table is without a level, all start with one of one value.
+nodes.py describes both. A join of tables that all have every row is a dense join, and is run as one.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import accumulate, islice
+from functools import lru_cache
+from itertools import accumulate
 from math import prod
-from operator import mul
+from operator import itemgetter, mul
 from typing import ClassVar, Self
 
 import numpy as np
 
 from cecdpop.model.costs import FORBIDDEN, Costs
-from cecdpop.tables import sparse_kernel as kernel
-from cecdpop.tables.jit import WORD, address
+from cecdpop.tables.dense import DenseTable
+from cecdpop.tables.jit import WORD
 from cecdpop.tables.meter import Meter, OverBudgetError
-from cecdpop.tables.sparse_kernel import BASE, CHILD
-
-MAX_WORDS = 2**31 - 1  # an edge has 32 bits for a position, and 31 for a count of paths
-ROWS_PER_CALL = 2**22  # the kernel returns this often, for the budget and for Ctrl-C
-FIRST_SLOTS = 64
+from cecdpop.tables.nodes import BASE, CHILD, full_nodes, levels_of, pack, radices_of, values_of
+from cecdpop.tables.plan import CHOICE
+from cecdpop.tables.sparse_kernel import LEAST, ROOT
+from cecdpop.tables.walk import FIRST_SLOTS, MAX_WORDS, Walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +30,7 @@ class SparseTable:
     nodes: Costs  # children come before their parents
     root: int
     costs: Costs
-    weighted: bool = True  # False if it only rules rows out, so that a join need not read its costs
+    ceiling: int  # no cost is larger
 
     shares_nodes: ClassVar[bool] = False
 
@@ -51,17 +45,16 @@ class SparseTable:
                 below = paths(int(self.nodes[edge]) & CHILD, levels - 1) if levels > 1 else [()]
                 yield from ((digit, *rest) for rest in below)
 
-        rows = (tuple(_values(path, self.shape)) for path in paths(self.root, len(_levels(self.shape))))
+        rows = (tuple(values_of(path, self.shape)) for path in paths(self.root, len(levels_of(self.shape))))
         return zip(rows, self.costs.tolist(), strict=True)
 
     @classmethod
     def of(cls, scope: Sequence[int], costs: Costs) -> Self:
         shape = costs.shape
         if max(shape) > BASE:
-            padding = [(0, prod(_radices(size)) - size) for size in shape]
+            padding = [(0, prod(radices_of(size)) - size) for size in shape]
             costs = np.pad(costs, padding, constant_values=FORBIDDEN)
-        nodes, root, rows, weighted = kernel.pack(costs.flatten(), np.array(_levels(shape), np.int64))
-        return cls(tuple(scope), shape, nodes, root, rows, weighted)
+        return cls(tuple(scope), shape, *pack(costs.flatten(), np.array(levels_of(shape), np.int64)))
 
     @classmethod
     def join(
@@ -72,10 +65,18 @@ class SparseTable:
         sizes: Mapping[int, int],
         meter: Meter | None = None,
     ) -> Self:
-        shape = tuple(sizes[x] for x in keep)
-        walk = _Walk(tables, {}, (*keep, *drop), sizes, len(_levels(shape)), cls.shares_nodes)
-        walk.finish(meter or Meter())
-        return cls(tuple(keep), shape, walk.nodes, int(walk.state[kernel.ROOT]), walk.costs)
+        shape, meter = tuple(sizes[x] for x in keep), meter or Meter()
+        ceiling = sum(table.ceiling for table in tables)
+        if _forbid_nothing(tables):
+            if prod(shape) >= MAX_WORDS:
+                raise OverBudgetError("table_bytes", WORD * prod(shape), True)
+            nodes, root = full_nodes(shape)
+            costs = DenseTable.join(_as_dense(tables), keep, drop, sizes, meter).costs
+            meter.spend(nodes.nbytes)
+            return cls(tuple(keep), shape, nodes, root, costs, ceiling)
+        walk = Walk(_as_inputs(tables), {}, (*keep, *drop), sizes, len(levels_of(shape)), cls.shares_nodes)
+        walk.finish(meter)
+        return cls(tuple(keep), shape, walk.nodes.array, int(walk.state[ROOT]), walk.costs.array, ceiling)
 
     @classmethod
     def best(
@@ -86,101 +87,44 @@ class SparseTable:
         sizes: Mapping[int, int],
         meter: Meter,
     ) -> tuple[int, list[int]]:
-        order = (*fixed, *drop)
-        walk = _Walk(tables, fixed, order, sizes, 0, False)
+        if _forbid_nothing(tables):
+            return DenseTable.best(_as_dense(tables), fixed, drop, sizes, meter)
+        walk = Walk(_as_inputs(tables), fixed, drop, sizes, 0, False)
         walk.finish(meter)
-        values = _values(walk.levels[:, kernel.CHOICE].tolist(), [sizes[x] for x in order])
-        return int(walk.state[kernel.LEAST]), values[len(fixed) :]
+        values = values_of(walk.levels[:, CHOICE].tolist(), [sizes[x] for x in (*fixed, *drop)])
+        return int(walk.state[LEAST]), values[len(fixed) :]
 
     @classmethod
     def most_bytes(cls, shape: Sequence[int]) -> int:
-        *inner, rows = accumulate(_levels(shape), mul, initial=1)
+        *inner, rows = accumulate(levels_of(shape), mul, initial=1)
         index = FIRST_SLOTS + 4 * sum(inner) if cls.shares_nodes else 0
         return WORD * (rows + 2 * sum(inner) + index)
 
     @classmethod
     def most_rows(cls, shape: Sequence[int], fixed: Sequence[int] = ()) -> int:
-        return len(_levels(fixed)) + sum(accumulate(_levels(shape), mul))
+        return len(levels_of(fixed)) + sum(accumulate(levels_of(shape), mul))
 
 
 class DiagramTable(SparseTable):
     shares_nodes = True
 
 
-@cache
-def _radices(size: int) -> tuple[int, ...]:
-    return () if size == 1 else (*_radices(-(-size // BASE)), min(size, BASE))
+def _forbid_nothing(tables: Sequence[SparseTable]) -> bool:
+    """Whether the join has every row: each table does, and no sum can be large enough to be cut off."""
+    full = all(len(table.costs) == prod(table.shape) for table in tables)
+    return full and sum(table.ceiling for table in tables) < FORBIDDEN
 
 
-def _levels(shape: Sequence[int]) -> list[int]:
-    return [1, *(radix for size in shape for radix in _radices(size))]
+def _as_dense(tables: Sequence[SparseTable]) -> list[DenseTable]:
+    return [DenseTable(table.scope, table.shape, table.costs) for table in tables if table.ceiling]
 
 
-def _values(digits: Sequence[int], shape: Sequence[int]) -> list[int]:
-    rest, values = iter(digits[1:]), []
-    for size in shape:
-        value = 0
-        for digit in islice(rest, len(_radices(size))):
-            value = value * BASE + digit
-        values.append(value)
-    return values
+def _as_inputs(tables: Sequence[SparseTable]) -> list[SparseTable]:
+    """The tables that cost something or rule out a path. The sparsest go first, and shorten the lists."""
+    shares = [(len(table.costs) / _paths(table.shape), table) for table in tables]
+    return [table for share, table in sorted(shares, key=itemgetter(0)) if table.ceiling or share < 1]
 
 
-class _Walk:
-    """One join in progress: the kernel's state, and the buffers that it fills."""
-
-    def __init__(
-        self,
-        tables: Sequence[SparseTable],
-        fixed: Mapping[int, int],
-        order: Sequence[int],
-        sizes: Mapping[int, int],
-        kept: int,
-        share: bool,
-    ) -> None:
-        masks = [1]
-        span = {}
-        for x in order:
-            count = len(_radices(sizes[x]))
-            span[x] = range(len(masks), len(masks) + count)
-            for place in range(count - 1, -1, -1):
-                masks.append(1 << fixed[x] // BASE**place % BASE if x in fixed else 2**BASE - 1)
-        level_of: list[int] = []
-        inputs = []
-        for table in tables:
-            level_of.append(0)
-            for x in table.scope:
-                level_of += span[x]
-            costs = address(table.costs) if table.weighted else 0
-            inputs.append((address(table.nodes), table.root, costs, len(level_of)))
-        self.cursors, self.steps, self.levels, self.state = kernel.plan(
-            np.array(inputs, np.int64),
-            np.array(level_of, np.int64),
-            np.array(masks, np.uint64).view(np.int64),
-        )
-        self.kept = kept
-        self.edges = np.zeros((kept, BASE + 1), np.int64)
-        self.nodes, self.costs = np.empty(1024, np.int64), np.empty(1024, np.int64)
-        self.index = np.zeros(FIRST_SLOTS if share else 0, np.int64)
-
-    def finish(self, meter: Meter) -> None:
-        state = self.state
-        while True:
-            arrays = self.cursors, self.steps, self.levels, state, self.edges, self.nodes, self.costs
-            kernel.walk(*arrays, self.index, self.kept, state[kernel.VISITED] + ROWS_PER_CALL)
-            words, rows, visited = (int(state[i]) for i in (kernel.WORDS, kernel.ROWS, kernel.VISITED))
-            finished = bool(state[kernel.LEVEL] < 0)
-            meter.check(WORD * (words + rows) + self.index.nbytes, visited, exact=finished)
-            if max(words, rows) > MAX_WORDS // 2:
-                raise OverBudgetError("table_bytes", WORD * (words + rows), False)
-            if finished:
-                break
-            # Resizing in place lets the allocator move pages instead of copying them.
-            for buffer, used in (self.nodes, words), (self.costs, rows):
-                if used + kernel.HEADROOM > len(buffer):
-                    buffer.resize(used + min(3 * used, 2**16 + used // 4), refcheck=False)
-            if 2 * state[kernel.DISTINCT] > len(self.index):
-                self.index = kernel.doubled(self.index)
-        self.nodes.resize(words, refcheck=False)
-        self.costs.resize(rows, refcheck=False)
-        meter.spend(WORD * (words + rows), visited)
+@lru_cache(1024)
+def _paths(shape: tuple[int, ...]) -> int:
+    return prod(levels_of(shape))

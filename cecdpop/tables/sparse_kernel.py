@@ -1,131 +1,48 @@
-"""The sparse join, fused with its projection. sparse.py describes the nodes.
+"""The sparse join, fused with its projection.
 
-The join walks depth first through its levels, with a cursor in each input. Choosing a value moves
-the cursors of that level down one edge, and each child's mask at once narrows the level that it
-belongs to, however far ahead. The walk backs up as soon as any level has no value left.
+The join walks depth first through its outer levels, with a cursor in each input. Choosing a value
+moves the cursors of that level down one edge, and each child's mask at once narrows the level that
+it belongs to, however far ahead. The walk backs up as soon as any level has no value left.
+
+The remaining levels form a block (block_kernel.py). An input's *part* is what it holds there, below
+its cursor. Parts are added in the order of their last outer levels, and the list of cells before
+each is kept. So only the parts whose cursors have moved are added again, usually one or two.
 """
 
 import numpy as np
 
 from cecdpop.model.costs import FORBIDDEN, Costs
+from cecdpop.tables.block_kernel import Cells, add, add_and_project, find, spread, write_nodes
 from cecdpop.tables.jit import WORD, kernel, peek, popcount
+from cecdpop.tables.nodes import CHILD, shared
+from cecdpop.tables.plan import (
+    BIT,
+    CHOICE,
+    COST,
+    DESCEND,
+    EARLIER,
+    END,
+    FIRST,
+    LAST,
+    LEFT,
+    LIVE,
+    MASK,
+    NODE,
+    NODES,
+    OPENED,
+    PARTIAL,
+    PAY,
+    SETTLED,
+    SOURCE,
+    STOP,
+    UNTRIED,
+)
 
-BASE = 64
-CHILD = 2**32 - 1  # the low half of an edge; the high half counts the paths to its left
-HEADROOM = 2 * BASE + 2  # one step of the walk writes no more words than this
-MIX = 0x2545F4914F6CDD1D
+STEP_WORK = 4  # moving a cursor takes as long as looking up this many cells
 
-# A cursor, one for each level of each input: where its nodes start, its node, that node's mask, its
-# first cost, the cursor that narrowed the same level before it, and the values that both leave.
-NODES, NODE, MASK, COST, EARLIER, LEFT = range(6)
-# A level: its cursors that descend (steps[DESCEND:PAY]) and those that add a cost (steps[PAY:END]),
-# the last cursor to narrow it, its untried values, its current value as a bit, the cost above it,
-# the rows written before its node opened, and its value in the best row.
-DESCEND, PAY, END, LAST, UNTRIED, BIT, PARTIAL, OPENED, CHOICE = range(9)
-# The walk: its level, rows visited, words and rows written, distinct nodes, the root, the least cost.
-LEVEL, VISITED, WORDS, ROWS, DISTINCT, ROOT, LEAST = range(7)
-
-
-@kernel("Tuple((i8[::1], i8, i8[::1], b1))(i8[::1], i8[::1])")
-def pack(dense: Costs, radices: Costs) -> tuple[Costs, int, Costs, bool]:
-    """An array's allowed cells as a trie: nodes, root, costs, and whether any cost is not zero."""
-    paths, rows, weighted = np.zeros(len(dense), np.int32), 0, False
-    for cell in range(len(dense)):
-        if dense[cell] < FORBIDDEN:
-            weighted |= dense[cell] > 0
-            paths[cell], dense[rows] = 1, dense[cell]
-            rows += 1
-    count, room = len(dense), 1
-    for level in range(len(radices) - 1, -1, -1):
-        count //= radices[level]
-        room += 2 * min(count, rows)
-    nodes, words = np.zeros(room, np.int64), 0
-    count, position = len(dense), np.zeros(len(dense) // radices[-1], np.int64)
-    for level in range(len(radices) - 1, -1, -1):
-        count //= radices[level]
-        for prefix in range(count):
-            mask, below, end = 0, 0, words + 1
-            for digit in range(radices[level]):
-                child = prefix * radices[level] + digit
-                if paths[child]:
-                    mask |= 1 << digit
-                    if level < len(radices) - 1:
-                        nodes[end] = below << 32 | position[child]
-                        end += 1
-                    below += paths[child]
-            paths[prefix], position[prefix] = below, words
-            if mask:
-                nodes[words], words = mask, end
-    return nodes[: max(words, 1)], int(position[0]), dense[:rows], weighted
-
-
-@kernel("Tuple((i8[:, ::1], i8[::1], i8[:, ::1], i8[::1]))(i8[:, ::1], i8[::1], i8[::1])")
-def plan(inputs: Costs, level_of: Costs, masks: Costs) -> tuple[Costs, Costs, Costs, Costs]:
-    """Cursors, steps, levels and state for a walk. An input is (nodes, root, costs, end of its cursors)."""
-    count, depth = len(level_of), len(masks)
-    cursors = np.zeros((count + depth, 8), np.int64)  # the extra ones hold each level's starting values
-    steps, levels = np.zeros(count, np.int64), np.zeros((depth, 9), np.int64)
-    role = np.full(count, DESCEND, np.int64)
-    for level in range(depth):
-        cursors[count + level, LEFT], levels[level, LAST] = masks[level], count + level
-    first = 0
-    for t in range(len(inputs)):
-        end = inputs[t, 3]
-        for c in range(first, end):
-            cursors[c, NODES] = inputs[t, 0]
-        cursors[first, NODE], cursors[first, COST] = inputs[t, 0] + WORD * inputs[t, 1], inputs[t, 2]
-        cursors[first, MASK] = peek(cursors[first, NODE])
-        cursors[count + level_of[first], LEFT] &= cursors[first, MASK]
-        role[end - 1], first = PAY if inputs[t, 2] else END, end
-    used = 0
-    for level in range(depth):
-        for wanted in (DESCEND, PAY):
-            levels[level, wanted] = used
-            for c in range(count):
-                if level_of[c] == level and role[c] == wanted:
-                    steps[used] = c
-                    used += 1
-                    if wanted == DESCEND:
-                        ahead = level_of[c + 1]
-                        cursors[c + 1, EARLIER], levels[ahead, LAST] = levels[ahead, LAST], c + 1
-        levels[level, END] = used
-    levels[0, UNTRIED] = cursors[count, LEFT]
-    state = np.zeros(7, np.int64)
-    state[LEAST] = FORBIDDEN
-    return cursors, steps, levels, state
-
-
-@kernel("i8[::1](i8[::1])")
-def doubled(index: Costs) -> Costs:
-    """The index of distinct nodes, twice as large. A slot holds a hash above a position plus one."""
-    larger = np.zeros(2 * len(index), np.int64)
-    for entry in index:
-        if entry:
-            slot = entry >> 32
-            while larger[slot & len(larger) - 1]:
-                slot += 1
-            larger[slot & len(larger) - 1] = entry
-    return larger
-
-
-@kernel(forceinline=True, _nrt=False)
-def _shared(nodes: Costs, start: int, end: int, level: int, index: Costs) -> int:
-    """The position of an earlier node equal to nodes[start:end], or else `start`, now in the index."""
-    digest = level + 1
-    for word in range(start, end):
-        digest = (digest ^ nodes[word] ^ digest >> 29) * MIX
-    digest = slot = digest >> 32
-    while index[slot & len(index) - 1]:
-        entry = index[slot & len(index) - 1]
-        if entry >> 32 == digest:
-            other, word = (entry & CHILD) - 1, 0
-            while word < end - start and nodes[other + word] == nodes[start + word]:
-                word += 1
-            if word == end - start:
-                return other
-        slot += 1
-    index[slot & len(index) - 1] = digest << 32 | start + 1
-    return start
+# The walk: its level, rows visited, words and rows written, distinct nodes, the root, the least cost,
+# and the first part that must be added again.
+LEVEL, VISITED, WORDS, ROWS, DISTINCT, ROOT, LEAST, STALE = range(8)
 
 
 @kernel(inline="always")
@@ -153,9 +70,45 @@ def _descend(cursors: Costs, steps: Costs, first: int, end: int, bit: int) -> bo
     return True
 
 
+@kernel(forceinline=True, _nrt=False)
+def _add_parts(
+    stale: int,
+    parts: Costs,
+    cursors: Costs,
+    cursor_radices: Costs,
+    offsets: Cells,
+    cells: Cells,
+    sums: Costs,
+    scratch: Costs,
+) -> None:
+    """Renew the lists after part `stale`. The last part is only spread, and is added while projecting."""
+    for p in range(stale, len(parts)):
+        c, live = parts[p, FIRST], parts[p, LIVE]
+        if live:
+            own, queue = cursor_radices[c : parts[p, STOP]], scratch[cells.shape[1] :]
+            nodes, node, costs = cursors[c, NODES], cursors[c, NODE], cursors[c, COST]
+            parts[p, SOURCE] = spread(nodes, node, costs, own, scratch, queue)
+        if p + 1 < len(parts):
+            parts[p + 1, LIVE] = add(
+                cells[p, :live], sums[p], parts[p, SOURCE], offsets[p], cells[p + 1], sums[p + 1]
+            )
+
+
+@kernel(inline="always")
+def _record(levels: Costs, radices: Costs, outer: int, cell: int) -> None:
+    """Note the walk's values and those of a cell of the block as the best row."""
+    for level in range(len(radices) - 1, -1, -1):
+        if level < outer:
+            levels[level, CHOICE] = popcount(levels[level, BIT] - 1)
+        else:
+            levels[level, CHOICE], cell = cell % radices[level], cell // radices[level]
+
+
 @kernel(
-    "void(i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8, i8)",
+    "void(i8[:, ::1], i8[::1], i8[:, ::1], i8[::1], i8[:, ::1], i8[:, ::1], i8[::1], i8[::1], u2[:, ::1],"
+    "u2[:, ::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8, i8, i8, i8)",
     _nrt=False,
+    error_model="numpy",
 )
 def walk(
     cursors: Costs,
@@ -163,26 +116,39 @@ def walk(
     levels: Costs,
     state: Costs,
     edges: Costs,
+    parts: Costs,
+    radices: Costs,
+    cursor_radices: Costs,
+    offsets: Cells,
+    cells: Cells,
+    sums: Costs,
+    scratch: Costs,
     nodes: Costs,
     costs: Costs,
     index: Costs,
+    outer: int,
     kept: int,
-    pause: int,
+    headroom: int,
+    work: int,
 ) -> None:
-    """Walk on until done (level -1), `pause` rows are visited, or a buffer needs to grow.
+    """Walk on until done (level -1), about `work` cells are looked up, or a buffer needs to grow.
 
     The first `kept` levels are written out; edges[level] is the node being built there. With an
     `index`, equal nodes are shared. With no level kept, the best row is recorded instead.
+    The rows visited are the values tried on the `outer` levels, and the whole rows that are allowed.
     """
-    level, visited, words, rows, least = state[LEVEL], state[VISITED], state[WORDS], state[ROWS], state[LEAST]
-    bottom = len(levels) - 1
-    while level >= 0 and visited < pause:
-        here = np.uint64(level)
-        untried = levels[here, UNTRIED]
-        if untried and level < bottom:
-            bit = untried & -untried
-            levels[here, UNTRIED], levels[here, BIT] = untried ^ bit, bit
-            visited += 1
+    level, visited, words, rows = state[LEVEL], state[VISITED], state[WORDS], state[ROWS]
+    least, stale, last, size = state[LEAST], state[STALE], len(parts) - 1, cells.shape[1]
+    run = 1  # the cells of the block that one kept row is projected from
+    for dropped in range(max(outer, kept), len(radices)):
+        run *= radices[dropped]
+    while level >= 0 and work > 0:
+        here, up = np.uint64(level), np.uint64(level - 1)
+        if level < outer and levels[here, UNTRIED]:
+            bit = levels[here, UNTRIED] & -levels[here, UNTRIED]
+            levels[here, UNTRIED], levels[here, BIT] = levels[here, UNTRIED] ^ bit, bit
+            visited, stale = visited + 1, min(stale, levels[here, SETTLED])
+            work -= STEP_WORK * (1 + levels[here, END] - levels[here, DESCEND])
             if _descend(cursors, steps, levels[here, DESCEND], levels[here, PAY], bit):
                 cost = _pay(levels[here, PARTIAL], cursors, steps, levels[here, PAY], levels[here, END], bit)
                 level += 1
@@ -190,46 +156,47 @@ def walk(
                 levels[here, PARTIAL], levels[here, OPENED] = cost, rows
                 levels[here, UNTRIED] = cursors[np.uint64(levels[here, LAST]), LEFT]
             continue
-        if level <= kept and (
-            words + HEADROOM > len(nodes) or rows + HEADROOM > len(costs) or 2 * state[DISTINCT] > len(index)
-        ):
+        if min(len(nodes) - words, len(costs) - rows) < headroom or 2 * state[DISTINCT] > len(index):
             break
 
-        visited += popcount(untried)
-        while untried:  # the bottom level: each value completes a row
-            bit = untried & -untried
-            untried ^= bit
-            cost = _pay(levels[here, PARTIAL], cursors, steps, levels[here, PAY], levels[here, END], bit)
-            if level < kept:
-                if cost < FORBIDDEN:
-                    edges[here, 0] |= bit
-                    costs[np.uint64(rows)] = cost
-                    rows += 1
-            elif kept:
-                least = min(least, cost)
-            elif cost < least:
-                least, levels[here, BIT] = cost, bit
-                for above in range(len(levels)):
-                    levels[above, CHOICE] = popcount(levels[above, BIT] - 1)
-
-        up = np.uint64(level - 1)
-        if level == kept and kept and least < FORBIDDEN:  # the projection of one kept row is complete
-            edges[up, 0] |= levels[up, BIT]
-            costs[np.uint64(rows)], least = least, FORBIDDEN
-            rows += 1
-        elif level < kept and edges[here, 0]:  # so is a node
+        node = -1  # the node that this step completes, if any
+        if level == outer:
+            _add_parts(stale, parts, cursors, cursor_radices, offsets, cells, sums, scratch)
+            live, source, above = parts[last, LIVE], parts[last, SOURCE], levels[here, PARTIAL]
+            count, allowed = add_and_project(
+                cells[last, :live], sums[last], source, offsets[last], above, run, cells[-1], costs[rows:]
+            )
+            visited, work, stale = visited + allowed, work - size * (last + 2 - stale), last + 1
+            if count and outer < kept:
+                node, words, added = write_nodes(
+                    cells[-1], count, radices[outer:kept], scratch[size:], nodes, words, index
+                )
+                rows += count
+                state[DISTINCT] += added if len(index) else 0
+            elif count and costs[rows] < least:
+                least = costs[rows]
+                if not kept:
+                    cell = find(least - above, cells[last], sums[last], source, offsets[last])
+                    _record(levels, radices, outer, cell)
+        elif level < kept and edges[here, 0]:
             end = words + 1 + (popcount(edges[here, 0]) if level < kept - 1 else 0)
             for word in range(words, end):
                 nodes[np.uint64(word)] = edges[here, np.uint64(word - words)]
             edges[here, 0] = 0
-            node = _shared(nodes, words, end, level, index) if len(index) else words
+            node = shared(nodes, words, end, level, index) if len(index) else words
             if node == words:
                 words = end
                 state[DISTINCT] += len(index) > 0
-            if level:
-                edges[up, 0] |= levels[up, BIT]
-                edges[up, popcount(edges[up, 0])] = levels[here, OPENED] - levels[up, OPENED] << 32 | node
-            else:
-                state[ROOT] = node
+
+        if level == kept and kept and least < FORBIDDEN:  # the projection of one kept row is complete
+            edges[up, 0] |= levels[up, BIT]
+            costs[np.uint64(rows)], least = least, FORBIDDEN
+            rows += 1
+        elif node >= 0 and level:
+            edges[up, 0] |= levels[up, BIT]
+            edges[up, popcount(edges[up, 0])] = levels[here, OPENED] - levels[up, OPENED] << 32 | node
+        elif node >= 0:
+            state[ROOT] = node
         level -= 1
-    state[LEVEL], state[VISITED], state[WORDS], state[ROWS], state[LEAST] = level, visited, words, rows, least
+    state[LEVEL], state[VISITED], state[WORDS], state[ROWS] = level, visited, words, rows
+    state[LEAST], state[STALE] = least, stale

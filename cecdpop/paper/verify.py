@@ -62,7 +62,10 @@ class Check:
                 "where both runs finish, had to be equal."
             )
         if not self.differing.empty:
-            rows, table = len(self.differing[RUN].drop_duplicates()), self.differing.to_string(index=False)
+            rows, table = (
+                len(self.differing[RUN].drop_duplicates()),
+                self.differing.to_string(index=False, max_rows=40),
+            )
             sentences.append(
                 f"{rows:,} of {self.compared:,} recomputed runs differ from the saved ones:\n{table}"
             )

@@ -1,16 +1,15 @@
+import numpy as np
 import pytest
 
-from cecdpop import Budget
-from cecdpop.experiments.averages import check_agreement, check_planted, reductions, summarise
+from cecdpop.experiments.agreement import check_agreement, check_planted
+from cecdpop.experiments.averages import summarise
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.paper.parameters import configure
-
-SWEEP = configure("fig13", "smoke", stated_values=[10], scaled_values=[5])
 
 
 @pytest.fixture(scope="module")
 def runs():
-    return run_sweep(SWEEP)
+    return run_sweep(configure("fig13", "smoke", stated_values=[6], scaled_values=[5], measured_instances=2))
 
 
 @pytest.mark.parametrize("objective", [-1, None])
@@ -34,10 +33,12 @@ def test_no_mean_over_the_survivors(runs, status):
     altered.loc[0, "status"] = status
     means = summarise(altered)[["seconds", "bytes", "messages", "largest_table_rows"]]
     assert means.isna().sum(axis=1).tolist() == [4] + [0] * 9
-    assert reductions(altered).measured.tolist() == ["none"] + ["75%"] * 5
 
 
-def test_a_dense_run_over_budget_still_has_a_size():
-    dense = summarise(run_sweep(SWEEP, Budget(table_bytes=50))).query("algorithm == 'dpop'")
-    assert dense.seconds.isna().all()
-    assert (dense["bytes"] > 50).all()
+def test_projections_are_averaged_both_ways(runs):
+    first = summarise(runs.assign(projected_seconds=np.where(runs.instance, 100.0, 1.0))).iloc[0]
+    assert [
+        first.projected_seconds,
+        first.projected_seconds_mean,
+        first.projected_seconds_se,
+    ] == pytest.approx([10, 50.5, 49.5])

@@ -20,7 +20,7 @@ from cecdpop.experiments.store import TIMES
 from cecdpop.paper.parameters import configure
 
 SMALL = configure("fig13", "smoke", stated_values=[6], scaled_values=[5])
-LONG = {"stated_values": [9], "scaled_values": [8], "instances": 60}
+LONG = {"stated_values": [9], "scaled_values": [8], "instances": 25, "measured_instances": 25}
 PATIENCE_SECONDS = 120
 
 
@@ -69,8 +69,10 @@ def test_a_killed_sweep_resumes_with_nothing_lost_or_doubled(workers, undisturbe
     kept = rows_in(journal)
 
     resumed = run_sweep(configure("fig13", **LONG), journal=journal, workers=workers)
-    assert 20 <= kept == resumed.attrs["reused"] < len(resumed) == kept + resumed.attrs["computed"]
-    assert rows_in(journal) == len(resumed)
+    whole = undisturbed.attrs["computed"]
+    assert (
+        20 <= kept == resumed.attrs["reused"] < whole == kept + resumed.attrs["computed"] == rows_in(journal)
+    )
     assert_same_but_for_times(resumed, undisturbed)
 
 
@@ -87,7 +89,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_runs(undisturbed, tmp_path
         (killer := threading.Thread(target=kill_one)).start()
         runs = run_sweep(configure("fig13", **LONG), journal=journal, scheduler=cluster.scheduler_address)
         killer.join()
-    assert rows_at_kill[0] < len(runs) == rows_in(journal)
+    assert rows_at_kill[0] < undisturbed.attrs["computed"] == rows_in(journal)
     assert_same_but_for_times(runs, undisturbed)
 
 
@@ -102,9 +104,9 @@ def test_only_runs_of_the_same_settings_and_solver_are_reused(tmp_path, monkeypa
         return run_sweep(sweep, budget, journal=tmp_path / "journal.sqlite").attrs["reused"]
 
     same = {"profile": "smoke", "stated_values": [6], "scaled_values": [5]}
-    assert [reused(), reused(), reused(configure("fig13", **same, instances=3))] == [0, 20, 20]
+    assert [reused(), reused(), reused(configure("fig13", **same, instances=3))] == [0, 31, 31]
     assert reused(configure("fig13", **same, seed=1)) == reused(configure("fig13", **same, latency=0.1)) == 0
-    assert reused(budget=Budget(rows=10**6)) == 0
+    assert reused(budget=Budget(rows=10**6)) == 16  # the projections, which no budget bears on
     for changed in "_solver_digest", "_processor":
         monkeypatch.setattr(provenance, changed, lambda: "another")
         assert reused() == 0
@@ -129,14 +131,23 @@ def test_a_damaged_journal_is_named_and_left_alone(tmp_path):
     assert journal.read_text() == "not a database"
 
 
-def test_only_a_sparse_algorithm_gives_up_and_only_if_all_its_first_runs_fail():
-    settings = {"stated_values": [10], "scaled_values": [7, 8], "instances": 6}
-    budget = Budget(table_bytes=30_000)
-    runs = run_sweep(configure("fig13", "paper", **settings), budget)
-    kinds = set()
-    for (_, algorithm), statuses in runs.groupby(["x", "algorithm"]).status:
-        first, rest = set(statuses[:3]), set(statuses[3:])
-        gives_up = first == {"over_budget"} and algorithm in ("brc-dpop", "cec-dpop")
-        assert rest == {"not_run"} if gives_up else "not_run" not in first | rest
-        kinds.add((gives_up, len(first), "over_budget" in first))
-    assert kinds == {(True, 1, True), (False, 1, True), (False, 2, True), (False, 1, False)}
+def test_every_instance_is_projected_and_only_those_that_can_fit_are_run_and_checked():
+    settings = {"stated_values": [10], "scaled_values": [7], "instances": 8, "measured_instances": 6}
+    runs = run_sweep(configure("fig13", "paper", **settings, max_bytes=30_000))
+    compared, checks = runs[runs.algorithm != "cec-bnb"], runs[runs.algorithm == "cec-bnb"]
+    assert compared.projected_seconds.notna().all()
+    needs, is_run = compared.projected_table_bytes, compared.status != "not_run"
+    is_wanted = (compared.instance < 6) | (compared.panel == "scaled")
+    assert is_run[is_wanted & (needs < 30_000)].all()
+    assert not is_run[~is_wanted | (needs > 40_000)].any()
+    assert 0 < is_run.sum() < is_wanted.sum()
+    has_answer = (compared.status == "optimal").groupby([compared.panel, compared.instance]).any()
+    assert (checks.status == "optimal").tolist() == has_answer.tolist()
+
+
+def test_a_released_journal_keeps_its_rows(tmp_path):
+    with closing(sqlite3.connect(journal := tmp_path / "journal.sqlite")) as database, database:
+        database.execute("CREATE TABLE runs (key TEXT PRIMARY KEY, item TEXT, row TEXT)")
+        database.execute("INSERT INTO runs VALUES ('[]', 'fig13', '{}')")
+    runs = run_sweep(SMALL, journal=journal)
+    assert (runs.attrs["unused"], rows_in(journal)) == (1, runs.attrs["computed"] + 1)

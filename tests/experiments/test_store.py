@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ from cecdpop.experiments.store import COLUMNS, load_runs, save_runs
 from cecdpop.paper.sources import COMMITTED
 
 VERSION_1 = Path(__file__).parent / "saved" / "version1.csv"
+VERSION_2 = VERSION_1.parent / "version2"
 
 
 @pytest.mark.parametrize("item", ["fig10", "table1"])
@@ -18,23 +20,37 @@ def test_runs_survive_their_file(item, tmp_path):
         assert (tmp_path / name).read_text() == (COMMITTED / name).read_text()
 
 
-def test_format_1_opens_whole():
-    runs, raw = load_runs(VERSION_1), pd.read_csv(VERSION_1, dtype=COLUMNS)
-    pd.testing.assert_frame_equal(runs[raw.columns], raw.assign(format_version=2))
-    assert list(runs) == list(COLUMNS)
+@pytest.mark.parametrize("path", [VERSION_1, *sorted(VERSION_2.glob("*.csv"))], ids=lambda path: path.stem)
+def test_an_earlier_format_opens_whole(path):
+    runs, raw = load_runs(path), pd.read_csv(path, dtype=COLUMNS)
+    pd.testing.assert_frame_equal(runs[raw.columns], raw.assign(format_version=3))
+    assert runs.dtypes.astype(str).to_dict() == COLUMNS
     assert runs.drop(columns=raw.columns).isna().all(axis=None)
-    assert runs.attrs["environment"]["cecdpop"] == "1.0.0"
+    assert runs.attrs["environment"]["cecdpop"] == ("1.0.0" if path == VERSION_1 else "1.1.0")
 
 
-def test_format_1_verifies(tmp_path):
+def test_earlier_formats_verify_as_those_of_an_earlier_solver(tmp_path, capsys):
     pd.read_csv(VERSION_1, dtype=str).query("x != '20.0'").to_csv(tmp_path / "fig13.csv", index=False)
-    assert main(["verify", "--results", str(tmp_path)]) == 0
+    for folder in tmp_path, VERSION_2:
+        assert main(["verify", "--results", str(folder), "--sample", "99"]) == 0
+        assert "saved by an earlier solver" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("column", "code"), [("messages", 0), ("objective", 1), ("instance_hash", 1), ("seed", 1)]
+)
+def test_an_earlier_solver_is_held_to_the_instance_and_the_optimum(column, code, tmp_path):
+    shutil.copy(VERSION_2 / "fig13.json", tmp_path)
+    pd.read_csv(VERSION_2 / "fig13.csv", dtype=str).head(2).assign(**{column: "7"}).to_csv(
+        tmp_path / "fig13.csv", index=False
+    )
+    assert main(["verify", "--results", str(tmp_path)]) == code
 
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("\n1,", "\n3,", "format version 3 needs a later cecdpop"),
+        ("\n1,", "\n4,", "format version 4 needs a later cecdpop"),
         ("instance_hash", "hash", "no column 'instance_hash'"),
         (",1000000000,", ",plenty,", "not a table of runs"),
     ],

@@ -1,10 +1,12 @@
 """The committed results are the whole paper profile, on the seeds and versions that the project names."""
 
+import pandas as pd
 import pytest
 
-from cecdpop.experiments.averages import check_planted
+from cecdpop.experiments.agreement import check_planted
+from cecdpop.paper.curves import published_points
 from cecdpop.paper.parameters import configure
-from cecdpop.paper.settings import FIGURES, PROFILES, SCALED, SWEEPS
+from cecdpop.paper.settings import FIGURES, SCALED, STATED, SWEEPS
 from cecdpop.paper.sources import committed, committed_runs
 from cecdpop.paths import DATA
 
@@ -13,16 +15,21 @@ from cecdpop.paths import DATA
 def test_every_run_of_the_paper_profile_is_there_once(item):
     runs = committed_runs(configure(item, "paper"))
     assert len(runs) == len(committed([item]))
-    assert runs.instance.nunique() == 30
-    for _, point in runs.groupby(["panel", "x", "algorithm"]):
-        assert "not_run" not in set(point.status) or set(point.status[: PROFILES["paper"].patience]) == {
-            "over_budget"
-        }
     pinned = (DATA.parent / "requirements.lock").read_text().split()
     assert all(f"{name}=={runs.attrs['environment'][name]}" in pinned for name in ("numpy", "numba"))
 
 
 def test_all_optima_agree_and_every_scaled_run_finishes():
     runs = committed(FIGURES)
-    check_planted(runs)
+    assert "found the optimum" in check_planted(runs)
     assert set(runs[runs.panel == SCALED].status) == {"optimal"}
+    assert set(runs[runs.panel == STATED].projection.dropna()) == {"exact", "sampled"}
+
+
+def test_every_published_point_has_our_value_from_30_instances_and_every_claim_a_verdict():
+    figures = DATA.parent / "figures"
+    plotted = pd.concat(pd.read_csv(figures / f"{item}.csv").assign(item=item) for item in FIGURES)
+    beside = published_points().merge(plotted)
+    assert (len(beside), set(beside.instances), (beside.projected_seconds > 0).all()) == (312, {30}, True)
+    verdicts = pd.read_csv(figures / "table2.csv")
+    assert (len(verdicts), verdicts.verdict.str.startswith("no verdict").any()) == (20, False)

@@ -16,6 +16,9 @@ from cecdpop.paths import DATA
         {"scaled_values": [2.5]},
         {"scaled_values": ["5"]},
         {"instances": "3"},
+        {"instances": 10**9},
+        {"measured_instances": -1},
+        {"max_bytes": "1GB"},
         {"seed": -1},
         {"latency": "slow"},
         {"algorithms": "dpop"},
@@ -29,9 +32,9 @@ def test_a_mistyped_parameter_is_named(parameters):
 
 def test_values_reach_the_sweep_that_they_are_for():
     table2 = configure_all("table2", "smoke", stated_values={"fig13": [15, 10]}, instances=3)
-    assert [table2[item].panels[0].values for item in ("fig13", "fig16")] == [(10, 15), (5, 10)]
+    assert [table2[item].panels[0].values for item in ("fig13", "fig16")] == [(10, 15), (10, 15)]
     steps, latency, _ = configure_all("ablation", "smoke", rlfa_sizes=[6], latencies=[0.5]).values()
-    assert [panel.values for panel in steps.panels + latency.panels] == [(11, 15), (6,), (0.5,), (0.5,)]
+    assert [panel.values for panel in steps.panels[:2] + latency.panels] == [(11,), (6,), (0.5,), (0.5,)]
 
 
 @pytest.mark.parametrize(

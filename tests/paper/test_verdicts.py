@@ -1,155 +1,99 @@
-from itertools import cycle, product
+from itertools import product
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
-from cecdpop import propagate
-from cecdpop.experiments import statistics
-from cecdpop.experiments.runner import run_sweep
-from cecdpop.experiments.statistics import Reduction, paired_reduction
 from cecdpop.experiments.store import as_table
-from cecdpop.paper.ablation import winning_latency
-from cecdpop.paper.pairs import pair_counts
-from cecdpop.paper.parameters import configure
-from cecdpop.paper.tables import latency_table
-from cecdpop.paper.verdicts import Claim, example_verdict, judge, runtime_verdicts
-from cecdpop.paths import DATA
+from cecdpop.paper.curves import claimed_ranges, published_points
+from cecdpop.paper.robustness import robustness
+from cecdpop.paper.settings import FIGURES
+from cecdpop.paper.verdicts import runtime_verdicts
+from cecdpop.solving.algorithms import variant
+from cecdpop.solving.unit_costs import COUNTS, unit_costs
+from tests.oracles import CORPUS
 
-CLAIM = pd.read_csv(DATA / "paper" / "table2.csv").query("item == 'fig10' and baseline == 'brc-dpop'")
 
-
-def made_up(points=range(26, 41, 2), **panels):
-    """Fig. 10 runs in which CeC-DPOP takes these shares of BrC-DPOP's time; None is one run over budget."""
+def made_up(speed_up, points=range(26, 41), panel="as stated", baseline="brc-dpop", nclo=None):
+    """Fig. 10 projections, all of whose time is in rows. The paper has 1.23 to 1.49 against BrC-DPOP."""
     rng, rows = np.random.RandomState(0), []
-    fixed = {"item": "fig10", "seed": 0, "budget_table_bytes": 1, "budget_rows": 1, "budget_nodes": 1}
-    for panel, shares in panels.items():
-        for (x, share), i in product(zip(points, cycle(shares), strict=False), range(30)):
-            base, place = rng.uniform(1, 2), fixed | {"panel": panel.replace("_", " "), "x": x, "instance": i}
-            status = "over_budget" if share is None and i == 7 else "optimal"
-            seconds = base * (share or 1) * (1.1 if i % 2 else 0.9)
-            rows.append(place | {"algorithm": "brc-dpop", "status": "optimal", "simulated_seconds": base})
-            rows.append(place | {"algorithm": "cec-dpop", "status": status, "simulated_seconds": seconds})
+    fixed = {"item": "fig10", "panel": panel, "seed": 0, "status": "not_run"}
+    fixed |= dict.fromkeys(
+        ["budget_table_bytes", "budget_rows", "budget_nodes", *(f"work_{c}" for c in COUNTS)], 0
+    )
+    for x, i in product(points, range(30)):
+        base, noise = rng.lognormal(0, 3), 1.5 if i % 2 else 1 / 1.5
+        for name, seconds, count in (
+            ("cec-dpop", base, base),
+            (baseline, base * speed_up * noise, base * (nclo or speed_up) * noise),
+        ):
+            work = seconds / unit_costs()[variant(name).tables]["rows"]
+            rows.append(
+                fixed
+                | {
+                    "x": x,
+                    "instance": i,
+                    "algorithm": name,
+                    "projected_seconds": seconds,
+                    "projected_nclo": count,
+                    "work_rows": work,
+                }
+            )
     return as_table(rows)
 
 
 @pytest.mark.parametrize(
-    ("shares", "verdict"),
+    ("speed_up", "verdict"),
     [
-        ([0.7, 0.8], "matches"),
-        ([0.2, 0.3], "same direction"),
-        ([0.9, 0.9], "same direction"),
-        ([0.375, 1.5], "same direction"),  # 25% overall, but clearly slower at one point
-        ([0.5, 2.0], "inconclusive"),
-        ([1.2, 1.3], "differs"),
+        (0.9, "slower"),
+        (1.02, "no clear difference"),
+        (1.1, "faster, by less than the paper reports"),
+        (1.22, "faster, by about what the paper reports"),
+        (1.5, "faster, by about what the paper reports"),
+        (1.6, "faster, by more than the paper reports"),
     ],
 )
-def test_each_verdict_and_the_setting_it_rests_on(shares, verdict):
-    assert CLAIM[["low", "high"]].to_numpy().tolist() == [[19, 33]]
-    columns = ["as_stated", "rests_on", "verdict"]
-    (stated,) = runtime_verdicts(made_up(as_stated=shares, scaled=[5.0]))[columns].to_numpy().tolist()
-    (scaled,) = runtime_verdicts(made_up(as_stated=[0.1, None], scaled=shares))[columns].to_numpy().tolist()
-    assert stated == [verdict, "as stated", verdict]
-    assert scaled == ["cannot be run as stated", "scaled", verdict]
+def test_each_verdict(speed_up, verdict):
+    (found,) = runtime_verdicts(made_up(speed_up)).itertuples()
+    assert (found.speedup, found.verdict) == (pytest.approx(speed_up), verdict)
 
 
-def test_no_verdict_from_the_survivors_or_from_one_instance():
+def test_no_verdict_from_some_of_the_points_or_from_one_instance():
+    gap = made_up(3)
+    gap.loc[7, "projected_seconds"] = None
+    for runs in made_up(3, [26, 27]), made_up(3).query("instance == 0"), gap:
+        assert runtime_verdicts(runs).verdict.item().startswith("no verdict")
+
+
+@pytest.mark.parametrize(("baseline", "worst"), [("brc-dpop", 2), ("dpop", 2 / 3)])
+def test_each_check_can_reverse_a_direction(baseline, worst):
+    others = pd.concat(
+        [
+            made_up(speed_up, panel=f"fig10 other {name}", baseline=baseline)
+            for name, speed_up in (("root", 5), ("reading", 1))
+        ]
+    )
+    checks = robustness(made_up(2, baseline=baseline, nclo=0.5), others)
+    assert checks.check.tolist() == ["counts alone", "wrong unit costs", "other reading", "other root"]
+    assert checks.speedup.tolist() == pytest.approx([0.5, worst, 1, 5])
+    assert checks.holds.tolist() == [False, worst > 1, False, True]
+
+
+def test_the_axes_are_the_published_ones_and_only_fig12_disagrees_with_the_text():
+    points = published_points()
+    ours = {(s.item, name, x) for s in FIGURES.values() for name in s.algorithms for x in s.panels[0].values}
+    assert (len(points), set(zip(points["item"], points.algorithm, points.x, strict=True))) == (312, ours)
+    ranges = claimed_ranges()
+    is_apart = ((ranges.low - ranges.curves_low).abs() > 2.5) | (
+        (ranges.high - ranges.curves_high).abs() > 2.5
+    )
+    assert ranges["item"][is_apart].tolist() == ["fig12", "fig12"]
+
+
+def test_the_curves_are_those_of_the_source():
+    if not (source := CORPUS.parent / "paper-curves.csv").exists():
+        pytest.skip("the reference material is absent")
     assert (
-        runtime_verdicts(made_up(as_stated=[None], scaled=[0.7, None])).verdict.item()
-        == "cannot be run as stated"
+        published_points().iloc[:, 1:].to_numpy().tolist()
+        == pd.read_csv(source).iloc[:, 1:].to_numpy().tolist()
     )
-    assert runtime_verdicts(made_up(as_stated=[0.7]).query("instance == 0")).verdict.item() == "inconclusive"
-
-
-def test_a_short_run_does_not_match_more_easily():
-    short = made_up(as_stated=[0.375, 1.5]).query("instance < 3")
-    assert runtime_verdicts(short)[["points_worse", "verdict"]].to_numpy().tolist() == [[4, "same direction"]]
-
-
-def test_some_of_the_stated_points_give_no_verdict_on_the_claim():
-    assert runtime_verdicts(made_up(as_stated=[0.7])).verdict.item() == "matches"
-    assert runtime_verdicts(made_up([26, 28], as_stated=[0.7])).verdict.item() == "inconclusive"
-
-
-@pytest.mark.parametrize(
-    ("interval", "verdict"),
-    [
-        ((29, 31, 33), "matches"),
-        ((27, 29, 31), "inconclusive"),
-        ((1, 2, 3), "differs"),
-        ((41, 42, 43), "differs"),
-    ],
-)
-def test_a_count_of_pairs_gets_no_credit_for_its_direction(interval, verdict):
-    low, overall, high = interval
-    assert (
-        judge(Claim("table1", "", 30, 40), Reduction(overall, low, high, pd.Series([overall]), 0), [])
-        == verdict
-    )
-
-
-def test_the_interval_covers_a_skewed_truth(monkeypatch):
-    monkeypatch.setattr(statistics, "RESAMPLES", 300)
-    rng, covered = np.random.RandomState(0), 0
-    for _ in range(200):
-        theirs = pd.DataFrame(rng.lognormal(0, 1, (30, 2)))
-        found = paired_reduction(theirs * rng.exponential(0.5, (30, 2)), theirs)
-        covered += found.low <= 50 <= found.high
-    assert 180 <= covered < 200
-
-
-@pytest.mark.parametrize("ours", [[1.0], [1.0, 3.0], [1.0, 3.0, 2.5]])
-def test_too_few_instances_give_no_interval(ours):
-    found = paired_reduction(pd.DataFrame(ours), pd.DataFrame([4.0] * len(ours)))
-    assert found.overall == pytest.approx(100 - 25 * np.mean(ours))
-    assert np.isnan([found.low, found.high]).all()
-
-
-def test_the_interval_is_paired_and_agrees_with_the_delta_method():
-    rng = np.random.RandomState(1)
-    theirs = pd.DataFrame(rng.uniform(1, 10, (200, 2)))
-    ours = theirs * rng.uniform(0.9, 1.1, (200, 2)) * [0.25, 1]
-    found = paired_reduction(ours, theirs)
-    ratio = np.sqrt((ours.mean() / theirs.mean()).prod())
-    error = np.sqrt(((ours / ours.mean() - theirs / theirs.mean()).sem() ** 2).sum()) / 2
-    assert found.overall == pytest.approx(100 - 100 * ratio)
-    assert [found.low, found.high] == pytest.approx(
-        100 - 100 * ratio * np.exp([1.96 * error, -1.96 * error]), abs=0.02
-    )
-
-
-def test_the_worked_example_matches():
-    assert example_verdict()[["overall", "verdict"]].to_numpy().tolist() == [[pytest.approx(76), "matches"]]
-
-
-def test_the_three_counts_equal_their_definitions():
-    sweep = configure("table1", "smoke", stated_values=[10], instances=1)
-    _, problem = sweep.instance(sweep.panels[0], 10, 0)
-    pruned, allowed = propagate(problem), {}
-    for c in problem.constraints:
-        pairs = {(a, b) for a, b in product(*map(pruned.domains.get, c.scope)) if c.allowed[a, b]}
-        allowed |= {c.scope: pairs, c.scope[::-1]: {(b, a) for a, b in pairs}}
-    tree, after_ac, on_edge, linked = nx.Graph((x, p) for x, p in pruned.tree.parents.items() if p), 0, 0, 0
-    for x, y in pruned.tree.other_edges:
-        reached = {(a, a) for a in pruned.domains[x]}
-        for step in nx.utils.pairwise(nx.shortest_path(tree, x, y)):
-            reached = {(a, c) for a, b in reached for other, c in allowed[step] if other == b}
-        after_ac += len(pruned.domains[x]) * len(pruned.domains[y])
-        on_edge, linked = on_edge + len(allowed[x, y]), linked + len(reached & allowed[x, y])
-    square = sum(map(len, pruned.domains.values())) ** 2
-    expected = [[square, square - (after_ac - linked)], [after_ac, linked], [on_edge, linked]]
-    assert after_ac > on_edge > linked
-    assert pair_counts(run_sweep(sweep))[["before", "after"]].to_numpy().tolist() == expected
-
-
-@pytest.mark.parametrize(("lows", "least"), [([2, 2, 2], 0), ([2, 0.9, 2], 2), ([2, 2, 0.9], None)])
-def test_the_winning_latency_holds_for_all_greater_ones(lows, least):
-    ratios = pd.DataFrame({"panel": "n = 8", "step": "tree", "x": [0, 1, 2], "seconds_low": lows})
-    found = winning_latency(ratios).latency.item()
-    assert pd.isna(found) if least is None else found == least
-
-
-def test_without_intervals_no_latency_is_said_to_lose():
-    ratios = pd.DataFrame({"panel": "n = 8", "step": "tree", "x": [0, 1], "seconds_low": np.nan})
-    assert latency_table(winning_latency(ratios)).iloc[0, -1] == "too few instances to tell"

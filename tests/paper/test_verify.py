@@ -5,6 +5,7 @@ import pytest
 
 from cecdpop.cli import main
 from cecdpop.paper import sources as results
+from cecdpop.paper.settings import SWEEPS
 from cecdpop.paper.sources import COMMITTED
 
 
@@ -16,7 +17,8 @@ def small_rows(item="fig13"):
 
 def test_a_sample_of_every_committed_table_repeats(capsys):
     assert main(["verify", "--sample", "2"]) == 0
-    assert "All 22 recomputed runs equal" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert f"All {2 * len(SWEEPS)} recomputed runs equal the saved ones in all but measured times" in said
 
 
 @pytest.mark.parametrize(
@@ -29,6 +31,9 @@ def test_a_sample_of_every_committed_table_repeats(capsys):
         ("fig13", "values_used", None),
         ("fig13", "seed", "7"),
         ("fig13", "instance_hash", "0123"),
+        ("fig13", "nclo", "7"),
+        ("fig13", "projected_seconds", "7.0"),
+        ("fig13", "projected_largest_table_rows", "7.0"),
         ("table1", "pairs_consistent", "7"),
     ],
 )
@@ -45,6 +50,13 @@ def test_verify_fails_on_an_altered_row(item, column, value, tmp_path, capsys):
     assert {item, rows.algorithm.iloc[0], column} <= set(row.split())
 
 
+def test_format_3_from_another_solver_is_held_to_less(tmp_path, capsys):
+    (tmp_path / "fig13.json").write_text('{"solver": "earlier", "seed": "0"}')
+    small_rows().head(2).assign(nclo=7, projected_seconds=7).to_csv(tmp_path / "fig13.csv", index=False)
+    assert main(["verify", "--results", str(tmp_path)]) == 0
+    assert "2 rows were saved by an earlier solver" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("column", ["item", "panel", "algorithm"])
 def test_a_row_that_cannot_be_run_is_named(column, tmp_path, capsys):
     small_rows().head(1).assign(**{column: "other"}).to_csv(tmp_path / "fig13.csv", index=False)
@@ -54,7 +66,7 @@ def test_a_row_that_cannot_be_run_is_named(column, tmp_path, capsys):
 
 def test_checking_nothing_is_no_success(tmp_path):
     assert main(["verify", "--results", str(tmp_path)]) == 2
-    small_rows().assign(status="not_run").to_csv(tmp_path / "fig13.csv", index=False)
+    small_rows().assign(status="not_run", projection=None).to_csv(tmp_path / "fig13.csv", index=False)
     assert main(["verify", "--results", str(tmp_path)]) == 1
 
 

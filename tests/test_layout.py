@@ -1,0 +1,62 @@
+"""Imports go one way."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import cecdpop
+
+PACKAGE = Path(cecdpop.__file__).parent
+# Each part may import only those on earlier lines.
+LAYERS = [
+    {"errors", "paths", "version", "aliases"},
+    {"model", "simulator"},
+    {"generators", "formats", "tables"},
+    {"phases", "sampling", "bnb"},
+    {"solving"},
+    {"viz"},
+    {"experiments"},
+    {"paper"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+LAYER = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+
+
+def imported(module):
+    """Every name that it imports, inside functions too."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def own_imports(module):
+    for package, *parts in (name.split(".") for name in imported(module)):
+        if package == "cecdpop":
+            prefixes = [parts[:end] for end in range(len(parts), -1, -1)]
+            candidates = (".".join(prefix + last) for prefix in prefixes for last in ([], ["__init__"]))
+            yield next(candidate for candidate in candidates if candidate in MODULES)
+
+
+def test_a_folder_imports_only_those_below_it():
+    edges = {
+        (module.split(".")[0], other.split(".")[0]) for module in MODULES for other in own_imports(module)
+    }
+    assert len(edges) > len(LAYER)
+    assert [(user, used) for user, used in edges if user != used and LAYER[user] <= LAYER[used]] == []
+
+
+def test_no_modules_import_each_other():
+    order = TopologicalSorter({module: set(own_imports(module)) for module in MODULES}).static_order()
+    assert set(order) == set(MODULES)
+
+
+def test_the_solver_imports_no_pandas_plotting_or_jupyter():
+    solver = [module for module in MODULES if LAYER[module.split(".")[0]] <= LAYER["solving"]]
+    libraries = {name.split(".")[0] for module in solver for name in imported(module)}
+    assert "numpy" in libraries
+    assert not libraries & {"pandas", "matplotlib", "seaborn", "IPython", "ipywidgets"}

@@ -122,6 +122,9 @@ def _sized(sweep: Sweep, panel: Panel, size: Profile, instances: int | None) -> 
 
 def _values(panel: Panel, size: Profile, values: Sequence[float] | None) -> tuple[float, ...]:
     if values is None:
+        last, most = len(panel.values) - 1, size.other_points
+        if panel.name != STATED and most and last >= most:
+            return tuple(panel.values[round(last * k / (most - 1))] for k in range(most))
         return panel.values[: size.points]
     values = _listed(str(panel.parameter), values, panel.values)
     for x in values:

@@ -16,7 +16,7 @@ from cecdpop.sampling.particles import MOST_ROWS
 from cecdpop.sampling.sampler import Allowed, Group, Sample, Sampler
 from cecdpop.solving.forecast import Counts, Join
 
-PILOT, PARTICLES = 16, 64  # in a batch
+PILOT, PARTICLES, ENOUGH_PARTICLES = 16, 64, 256  # in a batch
 SHARE = 0.1  # a join matters if its pilot finds this much of the largest
 TARGET_ERROR, MOST_BATCHES = 0.05, 16  # for the largest tables: their relative standard error
 
@@ -27,19 +27,23 @@ class _Batches:
 
     cuts: list[int]
     variables: list[int]
+    needs_rows: bool  # a table does; a join's work lies mostly in prefixes that come to nothing
     tried: list[list[float]] = field(default_factory=list)
     survived: list[list[float]] = field(default_factory=list)
     is_exact: bool = False
+    rows: float = 0.0  # the mean of the whole rows
+    work: float = 0.0  # and of all prefixes tried
 
     def draw(self, sampler: Sampler, particles: int, batches: int, keep: bool = False) -> bool:
         """Replace the samples, or add to them. False if the effort is spent first."""
         careful = False
         while sample := sampler.count(self.cuts, self.variables, particles, batches, careful):
-            if keep or sample.is_exact or any(row[-1] for row in sample.survived):
+            has_rows = sample.is_exact or any(row[-1] for row in sample.survived)
+            if keep or has_rows or (particles >= ENOUGH_PARTICLES and not self.needs_rows):
                 self._add(sample, keep)
                 return True
             # That all particles died does not show that there are no rows.
-            particles, careful = 4 * particles, careful or particles > PARTICLES
+            particles, careful = 4 * particles, self.needs_rows and particles >= ENOUGH_PARTICLES
         return False
 
     def _add(self, sample: Sample, keep: bool) -> None:
@@ -48,14 +52,8 @@ class _Batches:
         self.tried += sample.tried
         self.survived += sample.survived
         self.is_exact = sample.is_exact
-
-    @property
-    def rows(self) -> float:
-        return _means(self.survived)[-1] if self.survived else 0.0
-
-    @property
-    def work(self) -> float:
-        return fsum(_means(self.tried))
+        self.rows = fsum(row[-1] for row in self.survived) / len(self.survived)
+        self.work = fsum(map(fsum, self.tried)) / len(self.tried)
 
     @property
     def error(self) -> float:
@@ -89,8 +87,8 @@ def count_joins(joins: Sequence[Join], seed: int, check_time: Callable[[], None]
             join = joins[i]
             kept = [axis.variable for axis in join.separator]
             inputs_start = [joins[child].first for child in join.children]
-            tables[i] = _Batches([join.first, i + 1], kept)
-            walks[i] = _Batches([*inputs_start, i, i + 1], kept + [axis.variable for axis in join.projected])
+            tables[i] = _Batches([join.first, i + 1], kept, needs_rows=True)
+            walks[i] = _Batches([*inputs_start, i, i + 1], kept + [axis.variable for axis in join.projected], needs_rows=False)
             if not (tables[i].draw(sampler, PILOT, 1) and walks[i].draw(sampler, PILOT, 1)):
                 del tables[i], walks[i]
                 counts[i].is_bound, counts[i].is_exact = True, False
@@ -148,4 +146,6 @@ def _unpruned(join: Join, scopes: Sequence[Sequence[int]], constrained: bool) ->
 
 
 def _means(batches: Sequence[Sequence[float]]) -> list[float]:
+    if len(batches) == 1:
+        return list(batches[0])
     return [fsum(column) / len(batches) for column in zip(*batches, strict=True)]

@@ -1,7 +1,7 @@
 """What the kernels do in one join, given its rows: the counts that unit costs turn into seconds."""
 
 from collections.abc import Sequence
-from math import fsum, prod
+from math import fsum, prod, sqrt
 from typing import NamedTuple
 
 from cecdpop.model.quantities import MOST
@@ -9,6 +9,11 @@ from cecdpop.phases.levels import joined_by
 from cecdpop.solving.forecast import Counts, Join
 from cecdpop.tables.dense_kernel import BLOCK_CELLS
 from cecdpop.tables.jit import WORD
+from cecdpop.tables.nodes import radices_of
+from cecdpop.tables.walk import block_levels
+
+
+SHARED_WORDS = 12  # a diagram's sharing is not sampled: k nodes of a level take roughly this × √k words
 
 
 class Work(NamedTuple):
@@ -16,6 +21,8 @@ class Work(NamedTuple):
     tables: float = 0  # handed to a kernel
     lookups: float = 0  # in the inputs
     writes: float = 0  # words of the table built
+    prefixes: float = 0  # sparse: values tried outside the block
+    spreads: float = 0  # sparse: cells of inputs that are written out as arrays
 
 
 class JoinSize(NamedTuple):
@@ -52,26 +59,40 @@ def dense_size(join: Join, joins: Sequence[Join]) -> JoinSize:
 
 
 def sparse_size(join: Join, joins: Sequence[Join], counts: Counts, shares_nodes: bool) -> JoinSize:
+    if not counts.constrained:  # it is run as a dense join
+        return dense_size(join, joins)
     axes, kept = join.separator + join.projected, len(join.separator)
+    shape = [1, *join.kept, *join.dropped]  # like the counts, by the length of a prefix
+    place = {axis.variable: k for k, axis in enumerate(axes, 1)}
     scopes = [*counts.scopes, *_child_scopes(join, joins)]
-    cursors = dict.fromkeys((axis.variable for axis in axes), 0)
-    for scope in scopes:
-        for x in scope:
-            cursors[x] += 1
-    levels = [k for k, axis in enumerate(axes, 1) if len(axis.values) > 1]
+    inputs = [[place[x] for x in scope if shape[place[x]] > 1] for scope in scopes]
 
     def work(start: int, share: float, written: float) -> Work:
-        tried = {k: share * counts.tried[k] for k in levels if k > start}
-        lookups = fsum(rows * cursors[axes[k - 1].variable] for k, rows in tried.items())
-        return Work(1 + fsum(tried.values()) + len(levels) - len(tried), len(scopes) + 1, lookups, written)
+        """The variables from `start` on are free, and the others' values leave a `share` of the prefixes."""
+        digits = [(k, radix) for k in range(start + 1, len(shape)) for radix in radices_of(shape[k])]
+        in_block = block_levels([radix for _, radix in digits])
+        outer = digits[-in_block][0] - 1 if in_block else len(axes)
+        prefixes = 1 + sum(size > 1 for size in shape[: start + 1])
+        tried = [share * counts.tried[k] for k in range(start + 1, outer + 1) if shape[k] > 1]
+        whole, blocks = share * counts.tried[-1], max(share * counts.allowed[outer], 1)
+        # The list of a block's cells shrinks from all of them to its whole rows, as the inputs are added.
+        live = sqrt(prod(shape[outer + 1 :]) * max(whole / blocks, 1))
+        lookups = spreads = 0.0
+        for levels in (levels for levels in inputs if levels and levels[-1] > outer):
+            settled = max((k for k in levels if k <= outer), default=0)
+            renewals = min(blocks, max(share * counts.allowed[settled], 1)) if settled > start else 1
+            lookups += renewals * live
+            spreads += renewals * prod(shape[k] for k in levels if k > outer)
+        prefixes_tried = prefixes + fsum(tried)
+        return Work(prefixes_tried + whole, len(scopes) + 1, lookups, written, prefixes_tried, spreads)
 
     value = work(kept, 1 / max(counts.allowed[kept], 1), 0) if join.projected else Work()
     if join.agent.parent is None:
         return JoinSize(0, 0, Work(), value)
-    rows = counts.kept[-1]
-    nodes = fsum([2, *(counts.kept[k] for k in levels if k <= kept)]) - rows
-    words = rows + 2 * nodes
-    return JoinSize(round(rows), round(WORD * (rows if shares_nodes else words)), work(0, 1, words), value)
+    rows, nodes = counts.kept[-1], [counts.kept[k - 1] for k in range(1, kept + 1) if shape[k] > 1]
+    words = rows + 2 * fsum(nodes) + 1
+    stored = rows + fsum(min(2 * count, SHARED_WORDS * sqrt(count)) for count in nodes) if shares_nodes else words
+    return JoinSize(round(rows), round(WORD * stored), work(0, 1, words), value)
 
 
 def _child_scopes(join: Join, joins: Sequence[Join]) -> list[tuple[int, ...]]:

@@ -67,37 +67,47 @@ def full_nodes(shape: tuple[int, ...]) -> tuple[Costs, int]:
     return np.array(words, np.uint64).view(np.int64), root
 
 
+@lru_cache(256)
+def widths_of(shape: tuple[int, ...]) -> Costs:
+    """For each level from the last up, into how many pieces it cuts its variable's values."""
+    widths = []
+    for size in reversed(shape):
+        while size > 1:
+            widths.append(size)
+            size = -(-size // BASE)
+    return np.array([*widths, 1], np.int64)
+
+
 @kernel("Tuple((i8[::1], i8, i8[::1], i8))(i8[::1], i8[::1])")
-def pack(dense: Costs, radices: Costs) -> tuple[Costs, int, Costs, int]:
-    """An array's allowed cells as a trie: nodes, root, costs, and the largest cost."""
-    paths, rows, largest = np.zeros(len(dense), np.int32), 0, 0
-    for cell in range(len(dense)):
-        if dense[cell] < FORBIDDEN:
-            largest = max(largest, dense[cell])
-            paths[cell], dense[rows] = 1, dense[cell]
-            rows += 1
-    count, room = len(dense), 1
-    for level in range(len(radices) - 1, -1, -1):
-        count //= radices[level]
-        room += 2 * min(count, rows)
-    nodes, words = np.zeros(room, np.int64), 0
-    count, position = len(dense), np.zeros(len(dense) // radices[-1], np.int64)
-    for level in range(len(radices) - 1, -1, -1):
-        count //= radices[level]
-        for prefix in range(count):
-            mask, below, end = 0, 0, words + 1
-            for digit in range(radices[level]):
-                child = prefix * radices[level] + digit
-                if paths[child]:
-                    mask |= 1 << digit
-                    if level < len(radices) - 1:
-                        nodes[end] = below << 32 | position[child]
-                        end += 1
-                    below += paths[child]
-            paths[prefix], position[prefix] = below, words
+def pack(dense: Costs, widths: Costs) -> tuple[Costs, int, Costs, int]:
+    """An array's allowed cells as a trie: nodes, root, costs, and the largest cost. Overwrites the array."""
+    count, room = len(dense), 0
+    for width in widths:
+        count = count // width * ((width + BASE - 1) // BASE)
+        room += 2 * count
+    nodes, words, rows, largest = np.empty(room, np.int64), 0, 0, 0
+    built = np.empty(room // 2, np.int64)  # each node of the level below: its paths above its position
+    count = len(dense)
+    for level, width in enumerate(widths):
+        child, parents, left = 0, 0, width
+        while child < count:
+            mask, paths, end, digits = 0, 0, words + 1, min(left, BASE)
+            for digit in range(digits):
+                if level == 0:  # without a branch, which forbidden cells would make hard to predict
+                    cost = dense[np.uint64(child + digit)]
+                    allowed = cost < FORBIDDEN
+                    dense[np.uint64(rows)], largest = cost, max(largest, cost * allowed)
+                    mask, paths, rows = mask | allowed << digit, paths + allowed, rows + allowed
+                elif built[child + digit] > CHILD:
+                    below = built[child + digit] >> 32
+                    nodes[end] = paths << 32 | built[child + digit] & CHILD
+                    mask, paths, end = mask | 1 << digit, paths + below, end + 1
+            built[parents], nodes[words] = paths << 32 | words, mask
             if mask:
-                nodes[words], words = mask, end
-    return nodes[: max(words, 1)], int(position[0]), dense[:rows], largest
+                words = end
+            child, parents, left = child + digits, parents + 1, left - digits if left > digits else width
+        count = parents
+    return nodes[: max(words, 1)], built[0] & CHILD, dense[:rows], largest
 
 
 @kernel("i8[::1](i8[::1])")

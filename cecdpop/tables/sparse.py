@@ -17,7 +17,7 @@ from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.dense import DenseTable
 from cecdpop.tables.jit import WORD
 from cecdpop.tables.meter import Meter, OverBudgetError
-from cecdpop.tables.nodes import BASE, CHILD, full_nodes, levels_of, pack, radices_of, values_of
+from cecdpop.tables.nodes import BASE, CHILD, full_nodes, levels_of, pack, values_of, widths_of
 from cecdpop.tables.plan import CHOICE
 from cecdpop.tables.sparse_kernel import LEAST, ROOT
 from cecdpop.tables.walk import FIRST_SLOTS, MAX_WORDS, Walk
@@ -50,11 +50,7 @@ class SparseTable:
 
     @classmethod
     def of(cls, scope: Sequence[int], costs: Costs) -> Self:
-        shape = costs.shape
-        if max(shape) > BASE:
-            padding = [(0, prod(radices_of(size)) - size) for size in shape]
-            costs = np.pad(costs, padding, constant_values=FORBIDDEN)
-        return cls(tuple(scope), shape, *pack(costs.flatten(), np.array(levels_of(shape), np.int64)))
+        return cls(tuple(scope), costs.shape, *pack(costs.flatten(), widths_of(costs.shape)))
 
     @classmethod
     def join(

@@ -122,3 +122,12 @@ def test_a_long_join_reports_its_rows_and_can_be_stopped(kind, forbid, method):
     with pytest.raises(KeyboardInterrupt):
         getattr(table_class(kind), method)(tables, {}, range(16), sizes, Meter(report=report))
     assert 0 < reported[0] < reported[1] < reported[2] < 10**8
+
+
+@pytest.mark.parametrize("shape", [(1,), (64,), (65, 1, 66), (4097,), (3, 129, 2)])
+@pytest.mark.parametrize("share", [0, 0.5, 0.99, 1])
+def test_a_trie_holds_exactly_the_allowed_cells(shape, share):
+    rng = np.random.default_rng(0)
+    costs = np.where(rng.random(shape) < share, FORBIDDEN, rng.integers(100, size=shape))
+    table = table_class("sparse").of(range(len(shape)), costs)
+    assert list(table.entries()) == [(row, cost) for row, cost in np.ndenumerate(costs) if cost < FORBIDDEN]

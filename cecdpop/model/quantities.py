@@ -33,7 +33,7 @@ def percent(*values: float | None) -> str:
     ('-1,431% to 85%', '0.6%', '76%', '99.7%', '')
     """
     known = [v for v in values if v is not None and not isnan(v)]
-    words = (f"{v:.1f}%" if (abs(v) < 9.95 and v != int(v)) or v > 99 else f"{v:,.0f}%" for v in known)
+    words = (f"{v:.1f}%" if (abs(v) < 9.95 and v != int(v)) or 99 < v < 100 else f"{v:,.0f}%" for v in known)
     return " to ".join(dict.fromkeys(words)) if len(known) == len(values) else ""
 
 

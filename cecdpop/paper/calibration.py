@@ -1,11 +1,15 @@
 """Fits the unit costs to real runs, and sets projections against runs that they were not fitted to."""
 
+from itertools import product
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 
 from cecdpop.paths import DATA
 from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE
 from cecdpop.solving.unit_costs import COUNTS
+from cecdpop.tables import TableKind
 
 ROUNDS = 3000
 CLOSE_ROWS, CLOSE_SECONDS, LONG_SECONDS = 0.15, 2, 0.02
@@ -13,28 +17,34 @@ SMALL, LARGE = "within 1 GB", "over 1 GB"
 
 
 def fit_unit_costs(runs: pd.DataFrame) -> dict[str, dict[str, float]]:
-    """For each kind of table, the positive costs with the least squared error in log(seconds)."""
-    done, costs = projected_and_run(runs), {}
-    for kind, rows in done.groupby(done.algorithm.map(lambda name: ALGORITHMS[name].tables)):
-        work, seconds = (
-            rows[[f"work_{count}" for count in COUNTS]].to_numpy(),
-            rows.simulated_seconds.to_numpy(),
-        )
-        counted = work.any(axis=0)
-        work = work[:, counted]
-        fitted = np.mean(seconds) / work.mean(axis=0) / len(COUNTS)
-        for _ in range(ROUNDS):
-            # Each cost moves by the mean error of the runs, weighted by its share of their time.
-            shares = work * fitted / (work @ fitted)[:, None]
-            fitted *= np.exp(np.log(seconds / (work @ fitted)) @ shares / shares.sum(axis=0))
-            fitted = np.maximum(fitted, 1e-15)
-        found = dict(zip(np.array(COUNTS)[counted], fitted, strict=True))
-        costs[str(kind)] = {count: float(f"{found[count]:.3g}") for count in COUNTS if count in found}
-    # DPOP and BFS-DPOP make no checks, but dense tables after AC do.
-    return {
-        kind: {count: own.get(count, costs["sparse"][count]) for count in COUNTS}
-        for kind, own in costs.items()
-    }
+    """For each kind of table and count, the positive cost with the least squared error in log(seconds)."""
+    done = projected_and_run(runs)
+    kinds, seconds = (
+        done.algorithm.map(lambda name: ALGORITHMS[name].tables),
+        done.simulated_seconds.to_numpy(),
+    )
+    counted: dict[str, pd.Series] = {}
+    for kind, count in product(get_args(TableKind), COUNTS):
+        name = _cost_name(kind, count)
+        counted[name] = counted.get(name, 0) + done[f"work_{count}"].where(kinds == kind, 0)
+    work = pd.DataFrame(counted).to_numpy()
+    fitted = seconds.mean() / work.mean(axis=0) / len(counted)
+    for _ in range(ROUNDS):
+        # Each cost moves by the mean error of the runs, weighted by its share of their time.
+        shares = work * fitted / (work @ fitted)[:, None]
+        fitted *= np.exp(np.log(seconds / (work @ fitted)) @ shares / shares.sum(axis=0))
+        fitted = np.maximum(fitted, 1e-15)
+    costs = {name: float(f"{cost:.3g}") for name, cost in zip(counted, fitted, strict=True)}
+    return {kind: {count: costs[_cost_name(kind, count)] for count in COUNTS} for kind in get_args(TableKind)}
+
+
+def _cost_name(kind: str, count: str) -> str:
+    """Where kinds of table run the same code, they share a cost: tries and diagrams differ in their writes."""
+    if count in ("checks", "prefixes", "spreads"):
+        return count
+    if count in ("lookups", "tables") and kind != "dense":
+        return f"sparse {count}"
+    return f"{kind} {count}"
 
 
 def projected_and_run(runs: pd.DataFrame) -> pd.DataFrame:

@@ -167,7 +167,7 @@ _LITERAL = Sweep(
 )
 
 # The unit costs are fitted to these runs. No figure has their settings, so none has their instances.
-_FITTED = {"instances": 4, "most_rows": 5e8}
+_FITTED = {"instances": 4, "most_rows": 2e9}
 _CALIBRATION = Sweep(
     "calibration",
     "",
@@ -175,11 +175,15 @@ _CALIBRATION = Sweep(
         replace(panel, **_FITTED)  # type: ignore[arg-type]
         for panel in (
             Panel(
-                "random", random_dcop, "n", (7, 10, 12, 16, 22, 36), {"d": 9, "density": 0.48, "hard": 0.38}
+                "random",
+                random_dcop,
+                "n",
+                (7, 10, 12, 13, 16, 22, 28, 36),
+                {"d": 9, "density": 0.48, "hard": 0.38},
             ),
-            Panel("few hard", random_dcop, "n", (8, 11, 14, 17), {"d": 9, "density": 0.38, "hard": 0.14}),
+            Panel("few hard", random_dcop, "n", (8, 11, 13, 15, 17), {"d": 9, "density": 0.38, "hard": 0.14}),
             Panel("large domains", random_dcop, "n", (6, 8, 10), {"d": 25, "density": 0.48, "hard": 0.38}),
-            Panel("RLFA", rlfa, "n", (7, 10, 13, 16, 19), {"d": 11, "density": 0.48}),
+            Panel("RLFA", rlfa, "n", (7, 10, 12, 14, 16, 19), {"d": 11, "density": 0.48}),
             Panel("RLFA, large domains", rlfa, "n", (6, 7, 8), {"d": 25, "density": 0.48}),
         )
     ),

@@ -241,7 +241,7 @@ def _longest_chain(
 
     def turn(i: int, arrivals: list[tuple[float, ...]], work: Sequence[float]) -> tuple[float, ...]:
         owner = owners[joins[i].agent.number]
-        start, steps = max([clocks[owner], *arrivals]), (round(work[0]), 0, *work)
+        start, steps = max([clocks[owner], *arrivals]), (round(work[0]), 0, *work[1:])
         clocks[owner] = tuple(before + more for before, more in zip(start, steps, strict=True))
         return clocks[owner]
 

@@ -88,7 +88,9 @@ def count_joins(joins: Sequence[Join], seed: int, check_time: Callable[[], None]
             kept = [axis.variable for axis in join.separator]
             inputs_start = [joins[child].first for child in join.children]
             tables[i] = _Batches([join.first, i + 1], kept, needs_rows=True)
-            walks[i] = _Batches([*inputs_start, i, i + 1], kept + [axis.variable for axis in join.projected], needs_rows=False)
+            walks[i] = _Batches(
+                [*inputs_start, i, i + 1], kept + [axis.variable for axis in join.projected], needs_rows=False
+            )
             if not (tables[i].draw(sampler, PILOT, 1) and walks[i].draw(sampler, PILOT, 1)):
                 del tables[i], walks[i]
                 counts[i].is_bound, counts[i].is_exact = True, False

@@ -12,12 +12,13 @@ from cecdpop.tables.jit import WORD
 from cecdpop.tables.nodes import radices_of
 from cecdpop.tables.walk import block_levels
 
-
 SHARED_WORDS = 12  # a diagram's sharing is not sampled: k nodes of a level take roughly this × √k words
 
 
 class Work(NamedTuple):
-    rows: float = 0  # visited, as in `Metrics.rows_visited`
+    """The rows visited, as in `Metrics`, and then the counts of `unit_costs.IN_JOINS`."""
+
+    rows: float = 0
     tables: float = 0  # handed to a kernel
     lookups: float = 0  # in the inputs
     writes: float = 0  # words of the table built
@@ -91,7 +92,9 @@ def sparse_size(join: Join, joins: Sequence[Join], counts: Counts, shares_nodes:
         return JoinSize(0, 0, Work(), value)
     rows, nodes = counts.kept[-1], [counts.kept[k - 1] for k in range(1, kept + 1) if shape[k] > 1]
     words = rows + 2 * fsum(nodes) + 1
-    stored = rows + fsum(min(2 * count, SHARED_WORDS * sqrt(count)) for count in nodes) if shares_nodes else words
+    stored = (
+        rows + fsum(min(2 * count, SHARED_WORDS * sqrt(count)) for count in nodes) if shares_nodes else words
+    )
     return JoinSize(round(rows), round(WORD * stored), work(0, 1, words), value)
 
 

@@ -11,8 +11,6 @@ from math import prod
 from operator import itemgetter, mul
 from typing import ClassVar, Self
 
-import numpy as np
-
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.dense import DenseTable
 from cecdpop.tables.jit import WORD

@@ -15,7 +15,7 @@ from tests.oracles import CORPUS
 
 
 def made_up(speed_up, points=range(26, 41), panel="as stated", baseline="brc-dpop", nclo=None):
-    """Fig. 10 projections, all of whose time is in rows. The paper has 1.23 to 1.49 against BrC-DPOP."""
+    """Fig. 10 projections, all of whose time is in lookups. The paper has 1.23 to 1.49 against BrC-DPOP."""
     rng, rows = np.random.RandomState(0), []
     fixed = {"item": "fig10", "panel": panel, "seed": 0, "status": "not_run"}
     fixed |= dict.fromkeys(
@@ -27,7 +27,7 @@ def made_up(speed_up, points=range(26, 41), panel="as stated", baseline="brc-dpo
             ("cec-dpop", base, base),
             (baseline, base * speed_up * noise, base * (nclo or speed_up) * noise),
         ):
-            work = seconds / unit_costs()[variant(name).tables]["rows"]
+            work = seconds / unit_costs()[variant(name).tables]["lookups"]
             rows.append(
                 fixed
                 | {
@@ -36,7 +36,7 @@ def made_up(speed_up, points=range(26, 41), panel="as stated", baseline="brc-dpo
                     "algorithm": name,
                     "projected_seconds": seconds,
                     "projected_nclo": count,
-                    "work_rows": work,
+                    "work_lookups": work,
                 }
             )
     return as_table(rows)

@@ -14,7 +14,7 @@ from markupsafe import escape
 from cecdpop.paper.figures.claims import draw_verdicts
 from cecdpop.paper.parameters import configure
 from cecdpop.paper.report.facts import Facts
-from cecdpop.paper.settings import FIGURES, title
+from cecdpop.paper.settings import FIGURES, problem_kind, title
 from cecdpop.paper.verdicts import runtime_verdicts
 from cecdpop.paper.verify import Check
 from cecdpop.solving.algorithms import label
@@ -76,12 +76,18 @@ def _render(facts: Facts, picture: Callable[[str], str | None], run: ThisRun | N
     def figure(name: str, caption: str) -> str:
         if (source := picture(name)) is None:
             return ""
-        image = f'<img src="{source}" alt="{escape(caption.partition(". ")[0])}">'
+        image = f'<img src="{source}" alt="{escape(caption)}">'
         return f"<figure>\n{image}\n<figcaption>{escape(caption)}</figcaption>\n</figure>"
 
     departures = _departures(facts, run) if run else pd.DataFrame(columns=["item", "words"])
     return _TEMPLATES.get_template("article.md.jinja").render(
-        facts=facts, figure=figure, run=run, departures=departures, title=title, figures=FIGURES
+        facts=facts,
+        figure=figure,
+        run=run,
+        departures=departures,
+        title=title,
+        problem_kind=problem_kind,
+        figures=FIGURES,
     )
 
 

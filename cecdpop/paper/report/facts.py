@@ -1,19 +1,166 @@
-"""Every number and table that the report and the README quote, from the committed results."""
+"""Every number, sentence and table that the report and the README take from the committed results."""
 
 from functools import cached_property
 
 import pandas as pd
 
-from cecdpop.paper.settings import FIGURES
+from cecdpop.experiments.agreement import check_planted
+from cecdpop.experiments.averages import summarise
+from cecdpop.model.quantities import byte_size, duration, percent
+from cecdpop.paper import ablation, calibration, findings, tables
+from cecdpop.paper.curves import published_points
+from cecdpop.paper.pairs import PAIR_RULE, example_verdict, mean_pairs, pair_verdicts
+from cecdpop.paper.report.notebooks import items
+from cecdpop.paper.robustness import CHECKS, MEASURED, robustness
+from cecdpop.paper.settings import FIGURES, PAPERS_MEMORY, STATED, problem_kind, title
 from cecdpop.paper.sources import committed
-from cecdpop.paper.verdicts import runtime_verdicts
+from cecdpop.paper.verdicts import FASTER, RULE, Verdict, runtime_verdicts
+from cecdpop.paper.words import listed, span
+from cecdpop.solving.algorithms import label
+
+_SUBJECTS = {
+    "fig01_04": ("A DCOP and its pseudo-trees", "fig04"),
+    "fig05_09": ("The worked example, with a widget", "fig09"),
+    "table1": ("Pairs removed by CeC", "table1"),
+    "table2": ("All claims on runtime", "table2"),
+    "ablation": ("What each step gains", "ablation_steps"),
+    "estimates": ("Projections against real runs", "estimates"),
+    "open_questions": ("CeC in MB-DPOP and Max-Sum", "open_questions"),
+}
 
 
 class Facts:
-    @cached_property
-    def runs(self) -> pd.DataFrame:
-        return committed(FIGURES)
+    rule, pair_rule = RULE, PAIR_RULE
+
+    def __init__(self) -> None:
+        self.runs = committed(FIGURES)
+        self.verdicts = runtime_verdicts(self.runs)
+        self.real = pd.concat([self.runs, committed(["large_runs"])], ignore_index=True)
+        self.held_out = calibration.projected_and_run(self.real)
+        self.gains = ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS)
+        self.pair_verdicts = pd.concat([example_verdict(), pair_verdicts(committed(["table1"]))])
 
     @cached_property
-    def verdicts(self) -> pd.DataFrame:
-        return runtime_verdicts(self.runs)
+    def checks(self) -> pd.DataFrame:
+        return robustness(self.runs, committed(["robustness"]))
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """Each published point, with our summary of it."""
+        stated = self.runs[self.runs.panel == STATED]
+        ours = pd.concat(summarise(runs).assign(item=item) for item, runs in stated.groupby("item"))
+        return published_points().merge(ours)
+
+    def of_figure(self, item: str) -> str:
+        return findings.of_figure(self.verdicts[self.verdicts["item"] == item])
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        points, real = self.points, self.runs[(self.runs.panel == STATED) & (self.runs.status == "optimal")]
+        too_large = (points.projected_table_bytes > PAPERS_MEMORY).sum()
+        slowest = points.loc[points.projected_seconds.idxmax()]
+        return {
+            "claims": findings.of_claims(self.verdicts),
+            "steps": findings.of_steps(self.gains),
+            "pairs": findings.of_pairs(self.pair_verdicts),
+            "estimates": findings.of_estimates(self.held_out),
+            "planting": findings.of_planting(self.runs[self.runs["item"] == "fig13"]),
+            "text_and_curves": findings.of_text_and_curves(),
+            "agreement": check_planted(self.real),
+            "too_large": f"{too_large} of the {len(points)} published points",
+            "time_accuracy": percent(calibration.accuracy(self.held_out).seconds_close),
+            "real_as_stated": f"{real.projection.notna().sum():,}",
+            "published_span": f"{duration(points.paper_seconds.min())} to {duration(points.paper_seconds.max())}",
+            "projected_span": f"{duration(points.projected_seconds.min())} to {duration(slowest.projected_seconds)}",
+            "largest_real": byte_size(int(self.held_out.table_bytes.max())),
+            "robustness": self._robustness(),
+            "against_reported": self._against_reported(),
+            "scaled_sizes": self._scaled_sizes(),
+        }
+
+    @cached_property
+    def tables(self) -> dict[str, str]:
+        latencies = ablation.speed_ups(committed(["ablation_latency"]), ablation.TREES)
+        found = {
+            "verdicts": tables.verdict_table(self.verdicts),
+            "robustness": tables.robustness_table(self.checks),
+            "reach": tables.reach_table(self.runs, self.real),
+            "accuracy": tables.accuracy_table(self.held_out),
+            "unit_costs": tables.unit_cost_table(),
+            "baselines": tables.baseline_table(calibration.baseline_ratios(committed(["baselines"]))),
+            "measures": tables.measure_table(self.runs),
+            "pair_verdicts": tables.verdict_table(self.pair_verdicts),
+            "pairs": tables.pair_table(mean_pairs(committed(["table1"]))),
+            "planting": tables.planting_table(committed(["planting"])),
+            "steps": tables.step_table(self.gains),
+            "latency": tables.latency_table(ablation.winning_latency(latencies)),
+            "feasibility": tables.feasibility_table(ablation.feasibility(committed(["ablation_literal"]))),
+            "map": self._map(),
+        }
+        return {name: tables.markdown(table) for name, table in found.items()}
+
+    def _robustness(self) -> str:
+        checks = self.checks[self.checks.check.isin(CHECKS)]
+        firm = checks.groupby(["item", "baseline"]).holds.all()
+        held = self.checks.groupby("check").holds.agg(lambda holds: f"{holds.sum()} of {len(holds)}")
+        return (
+            f"The direction of {firm.sum()} of the {len(firm)} verdicts survives all four checks: "
+            "counts alone "
+            f"({held[CHECKS[0]]}), unit costs wrong by a factor of 3 ({held[CHECKS[1]]}), the other "
+            "reading of hard "
+            f"density ({held[CHECKS[2]]}) and another root ({held[CHECKS[3]]}). Real runs on much "
+            "smaller problems "
+            f"point the same way for {held[MEASURED]}."
+        )
+
+    def _against_reported(self) -> str:
+        counts = self.verdicts.verdict.value_counts()
+        sizes = zip(FASTER, ("more than", "about what", "less than"), strict=True)
+        parts = [
+            f"{words} the paper reports in {counts[verdict]}" for verdict, words in sizes if verdict in counts
+        ]
+        return f"Where it is faster, its lead is {listed(parts)}."
+
+    def _scaled_sizes(self) -> str:
+        panels = {item: sweep.panels[1] for item, sweep in FIGURES.items()}
+        return listed(
+            f"{panel.settings(panel.values[-1])['n']} for {title(item)}" for item, panel in panels.items()
+        )
+
+    def _map(self) -> pd.DataFrame:
+        rows = []
+        for item, notebook in items().items():
+            if item in FIGURES:
+                subject, picture = f"{FIGURES[item].axis_label}, {problem_kind(FIGURES[item])}", item
+            else:
+                subject, picture = _SUBJECTS[item]
+            links = f"[{subject}](notebooks/{notebook.name})", f"[{title(item)}](figures/{picture}.png)"
+            rows.append((*reversed(links), self._in_brief(item)))
+        return pd.DataFrame(rows, columns=["Figure", "Notebook", "What we found"])
+
+    def _in_brief(self, item: str) -> str:
+        if item in FIGURES:
+            own = self.verdicts[self.verdicts["item"] == item]
+            groups = (
+                ("faster than", own.verdict.isin(FASTER)),
+                ("level with", own.verdict == Verdict.UNCLEAR),
+                ("slower than", own.verdict == Verdict.SLOWER),
+            )
+            parts = [
+                f"{words} {listed(map(label, own.baseline[chosen]))}"
+                for words, chosen in groups
+                if chosen.any()
+            ]
+            words = "; ".join(parts)
+            return f"{words[0].upper()}{words[1:]}."
+        overall, gains = self.pair_verdicts.overall.tolist(), self.gains
+        of_cec = gains.seconds[(gains.basis == "projected") & (gains.step == ablation.THEN_CEC)]
+        return {
+            "fig01_04": "No claim to test.",
+            "fig05_09": f"CeC removes {percent(overall[0])} of the pairs; the paper has {percent(self.pair_verdicts.paper_low.iloc[0])}.",
+            "table1": f"The reduction is {percent(min(overall[1:]), max(overall[1:]))}, depending on which pairs count; the text has 30-40%.",
+            "table2": f"Faster in {self.verdicts.verdict.isin(FASTER).sum()} of {len(self.verdicts)} comparisons.",
+            "ablation": f"CeC itself is worth a factor of {span(of_cec)}.",
+            "estimates": f"{self.words['time_accuracy']} of projected times over 20 ms are within a factor of 2.",
+            "open_questions": "Our extensions; not in the paper.",
+        }[item]

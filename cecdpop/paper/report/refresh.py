@@ -1,18 +1,22 @@
 """`make paper`: recompute the paper profile, and replace the committed results and all that follows."""
 
 import argparse
+import json
 import shutil
 from pathlib import Path
 
 import nbformat
 
 from cecdpop.experiments.agreement import check_agreement
+from cecdpop.model.budget import Budget
+from cecdpop.paper.calibration import fit_unit_costs
 from cecdpop.paper.parameters import configure
-from cecdpop.paper.report.notebooks import run_notebook
-from cecdpop.paper.report.pages import PAGES, filled
+from cecdpop.paper.report.notebooks import parameters_of, run_notebook
+from cecdpop.paper.report.pages import write_pages
 from cecdpop.paper.settings import SWEEPS
 from cecdpop.paper.sources import COMMITTED, obtain
 from cecdpop.paths import DATA, NOTEBOOKS
+from cecdpop.solving import unit_costs
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 BENCHMARK = NOTEBOOKS / "benchmark.ipynb"  # it times as it runs, so it cannot be redrawn
@@ -36,25 +40,36 @@ def keep_outputs(executed: Path, target: Path) -> None:
                 has_still = "image/png" in data or "text/html" in data
                 if "\r" not in output.get("text", "") and (has_still or not is_widget):
                     kept.append(output)
-            cell.outputs = kept
+            cell.outputs = [] if "progress" in cell.metadata.get("tags", ()) else kept
     nbformat.write(notebook, target)
 
 
 def recompute(out: Path, workers: int) -> None:
-    """No result is replaced until every sweep has run and its optima agree."""
+    """The unit costs come first. No result is replaced until every sweep has run and its optima agree."""
+    fitted = fit_unit_costs(obtain(configure("calibration", "paper"), out, workers=workers))
+    unit_costs.PATH.write_text(json.dumps(fitted, indent=2) + "\n", encoding="utf-8")
+    unit_costs.unit_costs.cache_clear()
     for item in SWEEPS:
-        check_agreement(obtain(configure(item, "paper"), out, workers=workers))
-    keep_outputs(run_notebook(BENCHMARK, out, {"profile": "paper"}), BENCHMARK)
+        alone = SWEEPS[item].budget.table_bytes > Budget.table_bytes  # two such runs might not fit in memory
+        check_agreement(obtain(configure(item, "paper"), out, workers=1 if alone else workers))
     shutil.copytree(out / "results", COMMITTED, dirs_exist_ok=True)
+
+
+def benchmark(out: Path, radio: str | None) -> None:
+    keep_outputs(run_notebook(BENCHMARK, out, {"profile": "paper", "radio": radio}), BENCHMARK)
+    for path in (out / "results").glob("benchmark*.csv"):
+        shutil.copy(path, COMMITTED)
 
 
 def redraw(out: Path) -> None:
     """Everything that follows from the committed results."""
     for source in sorted(set(NOTEBOOKS.glob("*.ipynb")) - {BENCHMARK}):
-        keep_outputs(run_notebook(source, out, {"redraw": True}), source)
+        executed = run_notebook(source, out, {"redraw": True})
+        if "redraw" in parameters_of(source):  # its saved outputs are those of its own parameters
+            executed = run_notebook(source, out / "defaults", {})
+        keep_outputs(executed, source)
     shutil.copytree(out / "figures", DATA.parent / "figures", dirs_exist_ok=True)
-    for page in PAGES:
-        page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")
+    write_pages()
 
 
 if __name__ == "__main__":
@@ -63,7 +78,9 @@ if __name__ == "__main__":
     parser.add_argument(
         "--redraw", action="store_true", help="keep the results; refresh what follows from them"
     )
+    parser.add_argument("--radio", metavar="DIR", help="CELAR instances for the benchmark")
     arguments, folder = parser.parse_args(), Path("out", "paper").resolve()
     if not arguments.redraw:
         recompute(folder, arguments.workers)
+        benchmark(folder, arguments.radio)
     redraw(folder)

@@ -7,34 +7,37 @@ from cecdpop.errors import require_integer, require_number
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Limits on a run. A run that reaches one has the status ``over_budget``.
+    """Limits on a run. A run that reaches one has the status ``over_budget``, or in Max-Sum ``feasible``.
 
     All but `seconds` are counts, so that a run ends in the same way on every machine.
 
     Parameters
     ----------
     table_bytes
-        For all UTIL tables and matrices together, since they are kept until VALUE.
+        For all UTIL tables and matrices together, since they are kept until VALUE. MB-DPOP cuts to fit.
     rows
         For the rows that all joins visit together.
     nodes
         For the search of cec-bnb.
+    rounds
+        For Max-Sum.
     seconds
         Of wall time, or None for no limit. Compiling the kernels on first use is not counted.
 
     Examples
     --------
     >>> Budget(table_bytes=2e8, seconds=30)
-    Budget(table_bytes=200000000, rows=5000000000, nodes=1000000000, seconds=30)
+    Budget(table_bytes=200000000, rows=5000000000, nodes=1000000000, rounds=200, seconds=30)
     """
 
     table_bytes: int = 1_000_000_000
     rows: int = 5_000_000_000
     nodes: int = 1_000_000_000
+    rounds: int = 200
     seconds: float | None = None
 
     def __post_init__(self) -> None:
-        for name in "table_bytes", "rows", "nodes":
+        for name in "table_bytes", "rows", "nodes", "rounds":
             value = getattr(self, name)
             if isinstance(value, float) and value.is_integer():
                 value = int(value)

@@ -8,6 +8,7 @@ from typing import Any
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
+    FEASIBLE = "feasible"  # an assignment that is not proved optimal
     INFEASIBLE = "infeasible"
     OVER_BUDGET = "over_budget"
 
@@ -25,12 +26,14 @@ class Metrics:
     largest_table_rows: int = 0  # of any UTIL message
     largest_table_bytes: int = 0
     table_rows: int = 0  # of all UTIL messages together
-    table_bytes: int = 0  # all tables and matrices together
+    table_bytes: int = 0  # all tables and matrices together, at their peak
     rows_visited: int = 0  # by joins: a dense join's cells, a sparse join's partial and whole rows
     tree_height: int | None = None  # in edges, from the root to the deepest leaf
     needed_bytes: int | None = None  # over budget: all UTIL tables together, if known beforehand
     search_nodes: int | None = None
     bound: int | float | None = None  # unfinished search: no assignment has a better objective
+    cut_assignments: int | None = None  # MB-DPOP: those tried, in all clusters
+    rounds: int | None = None  # Max-Sum
 
 
 @dataclass(frozen=True)

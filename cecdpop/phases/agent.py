@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cecdpop.model.costs import FORBIDDEN, Factor
-from cecdpop.phases.bucket import Bucket
+from cecdpop.phases.bucket import Bucket, Cluster, Sent
 from cecdpop.simulator import Process
 from cecdpop.tables.meter import Meter
 
@@ -55,6 +55,14 @@ class Agent(Process):
         self.next: list[tuple[int, int | None]] = []  # NEXT_i of Algorithm 1
         self.matrices: dict[int, Mask] = {}  # for x_j: M_ij, with a row for each of its own values
         self.learned: dict[tuple[int, ...], Mask] = {}  # H-DPOP: hard constraints among its separator
+        self.sent = Sent()
+
+        self.cluster: Cluster | None = None  # MB-DPOP
+        self.cut_assignments = 0  # that it has sent down as a cluster's root
+        self.rounds = 0  # Max-Sum: those that it has finished
+        self.choices: dict[int, int] = {}  # its value after the best round, and after the latest
+        self.best_round: int | None = None  # the root hears of a better one first
+        self.is_optimal = False  # whether that round's assignment is proved to be
 
     @property
     def depth(self) -> int:

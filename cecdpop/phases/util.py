@@ -56,8 +56,10 @@ async def util(agent: Agent, kind: type[Table]) -> None:
                 "no row of the UTIL table of {0} satisfies the hard constraints", agent.number
             )
         best = sum(factor.best for factor in joined_by(agent)) + sum(message.best for _, message in mail)
+        agent.sent.add(sent)
         agent.send(agent.parent, Util(tuple(separator), sent, best))
-    agent.bucket = Bucket(tables, separator, projected, {x: message.table.scope for x, message in mail}, sent)
+    below = {x: tuple([axis.variable for axis in message.axes]) for x, message in mail}
+    agent.bucket = Bucket(tables, separator, projected, below, sent)
 
 
 def own_inputs(agent: Agent, axes: dict[int, Axis]) -> Iterator[tuple[list[int], Costs]]:

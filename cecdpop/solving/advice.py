@@ -13,6 +13,8 @@ from cecdpop.tables.meter import OverBudgetError
 LEAST_SECONDS = 0.15  # to spend on another algorithm; more if the failed run took long
 _TO_RAISE = {
     "seconds": "To allow more time, raise --time-limit, or Budget(seconds=...).",
+    "rounds": "To allow more rounds, pass Budget(rounds=...).",
+    "interrupt": "",
     "memory": "A larger budget would not help on this machine.",
 }
 _TO_RAISE_COUNTS = (
@@ -30,7 +32,8 @@ def advice(
     seconds_taken: float,
 ) -> str:
     sentences = []
-    if stopped_by not in _TO_RAISE:  # out of time, it takes no more
+    algorithm = ALGORITHMS[failed]
+    if algorithm.is_exact and stopped_by not in _TO_RAISE:  # out of time, it takes no more
         hurried = replace(budget, seconds=LEAST_SECONDS + min(seconds_taken, 2) / 2)
         fits = {
             name: _fits(counting_run(network, owners, ALGORITHMS[name], root, hurried))
@@ -41,7 +44,11 @@ def advice(
             if names := [name for name in fits if fits[name] is answer]:
                 sentences.append(words.format(", ".join(names)))
     sentences.append(f"{BNB} searches in bounded memory, and is the one to try for an answer.")
-    return " ".join([*sentences, _TO_RAISE.get(stopped_by, _TO_RAISE_COUNTS)])
+    if algorithm.inference == "util" and stopped_by in ("table_bytes", "memory"):
+        sentences.append("Among agents, cec-mb-dpop is exact within the memory budget, but may take long.")
+    if algorithm.is_exact:
+        sentences.append("cec-max-sum lets agents find a good assignment quickly, without proof.")
+    return " ".join([*sentences, _TO_RAISE.get(stopped_by, _TO_RAISE_COUNTS)]).strip()
 
 
 def _fits(run: Run) -> bool | None:

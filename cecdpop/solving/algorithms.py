@@ -1,8 +1,8 @@
-"""Every algorithm: the phases that it runs before UTIL and VALUE, and its kind of table."""
+"""Every algorithm: the phases that it runs first, its kind of table, and how it then finds an assignment."""
 
 from collections.abc import Callable, Collection, Coroutine
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from cecdpop.errors import InputError, unknown
 from cecdpop.phases import (
@@ -21,6 +21,7 @@ from cecdpop.phases import (
 from cecdpop.tables import TableKind
 
 Phase = Callable[[Agent], Coroutine[Any, Any, None]]
+Inference = Literal["util", "bounded-util", "max-sum"]
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,15 @@ class Algorithm:
     phases: tuple[Phase, ...]
     tables: TableKind
     label: str = field(default="", compare=False)  # in figures
+    inference: Inference = "util"
+
+    @property
+    def is_exact(self) -> bool:
+        return self.inference != "max-sum"
 
 
 _BFS = (bfs_tree, cluster_removal, lca, levels)
+_CEC = (arc_consistency, path_construction, cross_edge_consistency)
 ALGORITHMS = {
     "dpop": Algorithm((dfs_tree,), "dense", "DPOP"),
     "bfs-dpop": Algorithm(_BFS, "dense", "BFS-DPOP"),
@@ -38,9 +45,12 @@ ALGORITHMS = {
         (dfs_tree, arc_consistency, path_construction, branch_consistency), "sparse", "BrC-DPOP"
     ),
     "h-dpop": Algorithm((dfs_tree, separator_constraints), "diagram", "H-DPOP"),
-    "cec-dpop": Algorithm(
-        (*_BFS, arc_consistency, path_construction, cross_edge_consistency), "sparse", "CeC-DPOP"
-    ),
+    "cec-dpop": Algorithm((*_BFS, *_CEC), "sparse", "CeC-DPOP"),
+    # Our answers to the paper's Section 7.
+    "mb-dpop": Algorithm((dfs_tree,), "dense", "MB-DPOP", "bounded-util"),
+    "cec-mb-dpop": Algorithm((*_BFS, *_CEC), "sparse", "CeC-MB-DPOP", "bounded-util"),
+    "max-sum": Algorithm((bfs_tree,), "dense", "Max-Sum", "max-sum"),
+    "cec-max-sum": Algorithm((bfs_tree, lca, *_CEC), "dense", "CeC-Max-Sum", "max-sum"),
 }
 PAPERS_FIVE = ("dpop", "bfs-dpop", "brc-dpop", "h-dpop", "cec-dpop")
 BNB = "cec-bnb"  # our extension; it does not run on the simulator
@@ -59,6 +69,16 @@ _STEPS: dict[str, tuple[Phase, ...]] = {
 def known_names() -> list[str]:
     """The built-in algorithms and the registered ones."""
     return [*ALGORITHMS, BNB]
+
+
+def is_exact(name: str) -> bool:
+    """Whether an algorithm that finishes has proved its answer.
+
+    >>> is_exact("cec-bnb"), is_exact("cec-max-sum without arc-consistency")
+    (True, False)
+    """
+    algorithm, _ = steps_off(name)
+    return algorithm not in ALGORITHMS or ALGORITHMS[algorithm].is_exact
 
 
 def label(name: str) -> str:

@@ -1,7 +1,8 @@
 """What a run would cost, without building a table."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from math import prod
 from typing import Literal
 
 from cecdpop.errors import InputError, require_integer, require_number
@@ -12,9 +13,11 @@ from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import MOST, byte_size, count, duration
 from cecdpop.phases.agent import Agent
+from cecdpop.phases.max_sum import ROUNDS_A_CHOICE
 from cecdpop.simulator import Simulator
 from cecdpop.solving.algorithms import BNB, Algorithm, variant
 from cecdpop.solving.arguments import checked
+from cecdpop.solving.cut_forecast import cut_forecast
 from cecdpop.solving.forecast import Join, plan_joins
 from cecdpop.solving.simulation import Run
 from cecdpop.solving.unit_costs import COUNTS, IN_JOINS, seconds_for, unit_costs
@@ -37,7 +40,8 @@ class Estimate:
         Simulated runtime on the machine that the unit costs were fitted on.
     method
         ``exact`` for dense tables, ``sampled`` for sparse ones, and ``bound`` if the sampling reached its cap
-        on work: the run then needs at most these amounts.
+        on work or MB-DPOP may have to cut: the run then needs at most these amounts. For Max-Sum it is
+        ``bound`` too, and covers the rounds but not the propagation of choices.
     error
         The relative standard error of `largest_table_rows`.
     status
@@ -94,6 +98,7 @@ def estimate(
     without: Collection[str] = (),
     latency: float = 0.0,
     seed: int = 0,
+    budget: Budget | None = None,
 ) -> Estimate:
     """Project the tables, operations and seconds of a run, however large, without making it.
 
@@ -106,6 +111,8 @@ def estimate(
         As for `solve`. The search of ``cec-bnb`` cannot be projected.
     seed
         Of the sample.
+    budget
+        MB-DPOP's cuts follow its ``table_bytes``, and Max-Sum's work its ``rounds``.
 
     Returns
     -------
@@ -118,7 +125,8 @@ def estimate(
     >>> projected.method, f"{projected.largest_table_rows:.0e}"
     ('exact', '1e+12')
     """
-    root_number, budget = checked(problem, root, None)
+    root_number, budget = checked(problem, root, budget)
+    budget = replace(budget, seconds=None)
     require_number("latency", latency, 0)
     require_integer("seed", seed, 0)
     if algorithm == BNB:
@@ -176,6 +184,10 @@ def ended_early(run: Run, status: Status, explanation: str) -> Estimate:
 
 def project(run: Run, seed: int = 0) -> Estimate:
     """The estimate for a run that has done its phases before UTIL. The run is left as it is."""
+    if not run.algorithm.is_exact:
+        return _max_sum_bound(run)
+    if run.has_clusters:
+        return _cut_bound(run)
     # Imported here, since importing a kernel compiles it or loads it from the cache.
     with run.meter.untimed():
         from cecdpop.solving.join_work import dense_size, sparse_size
@@ -213,6 +225,40 @@ def project(run: Run, seed: int = 0) -> Estimate:
         seconds=seconds_for(work, kind),
         method=method,
         error=error,
+        explanation=explanation,
+        work=work,
+    )
+
+
+def _cut_bound(run: Run) -> Estimate:
+    most = cut_forecast(plan_joins(run.agents), run.tables(), run.algorithm.tables != "dense")
+    work = {"rows": most.rows, "tables": most.tables, "lookups": most.lookups, "steps": most.tables}
+    explanation = "its tables may need cuts to fit the budget, and their work has only an upper bound"
+    return _bound(run, work, most.largest_table_rows, run.meter.budget.table_bytes, explanation)
+
+
+def _max_sum_bound(run: Run) -> Estimate:
+    sizes = [int(agent.domains[agent.number].sum()) for agent in run.agents]
+    scopes, rounds = [factor.scope for factor in run.network.factors], run.meter.budget.rounds
+    sweeps = rounds + rounds // ROUNDS_A_CHOICE + 1
+    rows = sweeps * sum(len(scope) * prod(sizes[x] for x in scope) for scope in scopes)
+    work = {"rows": rows, "lookups": rows, "tables": sweeps * sum(map(len, scopes))}
+    nbytes = run.meter.bytes_held + sum(16 * sizes[x] for scope in scopes for x in scope)
+    explanation = "this bounds the work of Max-Sum's rounds, and leaves out the propagation of its choices"
+    return _bound(run, work, 0, nbytes, explanation)
+
+
+def _bound(run: Run, more: dict[str, int], largest_rows: int, nbytes: int, explanation: str) -> Estimate:
+    """The phases so far, and then `more` work with no two agents busy at once."""
+    so_far = ended_early(run, Status.OVER_BUDGET, explanation)
+    work = {name: amount + min(more.get(name, 0), MOST) for name, amount in so_far.work.items()}
+    return Estimate(
+        largest_table_rows=largest_rows,
+        table_bytes=nbytes,
+        rows_visited=more["rows"],
+        nclo=so_far.nclo + more["rows"],
+        seconds=seconds_for(work, run.algorithm.tables),
+        method="bound",
         explanation=explanation,
         work=work,
     )

@@ -84,7 +84,11 @@ class Inspection:
             sizes = about + count(expected.largest_table_rows), about + byte_size(expected.table_bytes)
             fits = {True: "yes", False: "no", None: "cannot tell"}[prediction.fits]
             lines.append(layout.format(name, *sizes, (about or "about ") + duration(expected.seconds), fits))
-        return "\n".join([*lines, f"{BNB:<{width}}searches in bounded memory; its time cannot be projected"])
+        lines.append(f"{BNB:<{width}}searches in bounded memory; its time cannot be projected")
+        lines.append(
+            "If no tables fit, cec-mb-dpop trades time for memory, and cec-max-sum gives up the proof."
+        )
+        return "\n".join(lines)
 
     def _separators(self) -> str:
         shown = list(self.problem.variables)
@@ -125,6 +129,8 @@ def inspect(problem: Problem, *, root: str | None = None, budget: Budget | None 
     network, owners = cost_network(problem), list(problem.agents.values())
     trees, separators, predictions = [], [], {}
     for name, algorithm in ALGORITHMS.items():
+        if algorithm.inference != "util":
+            continue
         run = counting_run(network, owners, algorithm, root_number, replace(budget, seconds=None))
         with no_garbage_collection():
             predictions[name] = _predict(run)

@@ -39,3 +39,16 @@ def join_progress(name: str, expected_rows: int | None) -> Iterator[Callable[[in
             bar.update(max(0, rows - bar.n))
 
         yield report
+
+
+@contextmanager
+def step_progress(name: str, unit: str, total: int | None, shown: bool) -> Iterator[Callable[[int], None]]:
+    """A count of steps done, out of a `total` if one is known."""
+    if not shown:
+        yield lambda _: None
+        return
+    from tqdm import tqdm
+
+    options = {"unit_scale": total is None, "delay": DELAY_SECONDS, "leave": False}
+    with tqdm(desc=name, total=total, unit=f" {unit}", **options) as bar:
+        yield lambda done: bar.update(max(0, done - bar.n))

@@ -17,9 +17,9 @@ class Result:
     Attributes
     ----------
     status
-        ``optimal``, ``infeasible`` or ``over_budget``.
+        ``optimal``, ``infeasible``, ``over_budget``, or from Max-Sum ``feasible``: not proved optimal.
     objective, assignment
-        The optimum. Over budget they are the best found, if any; otherwise None and empty.
+        The optimum. If feasible or over budget they are the best found, if any; otherwise None and empty.
     metrics
         What the run cost.
     explanation
@@ -27,7 +27,8 @@ class Result:
     trace
         Every message, if `solve` was asked for them.
     stopped_by
-        Over budget: ``table_bytes``, ``rows``, ``nodes``, ``seconds``, ``memory`` or ``interrupt`` (Ctrl-C).
+        If feasible or over budget: ``table_bytes``, ``rows``, ``nodes``, ``rounds``, ``seconds``,
+        ``memory`` or ``interrupt`` (Ctrl-C).
     """
 
     status: Status
@@ -46,8 +47,13 @@ class Result:
             work += [
                 ("simulated runtime", f"{m.simulated_seconds:.3g} s"),
                 ("messages", f"{count(m.messages)} ({byte_size(m.message_bytes)})"),
-                ("largest UTIL table", f"{count(m.largest_table_rows)} rows"),
             ]
+            if m.rounds is None:
+                work.append(("largest UTIL table", f"{count(m.largest_table_rows)} rows"))
+            else:
+                work.append(("rounds", count(m.rounds)))
+        if m.cut_assignments is not None:
+            work.append(("cut assignments", count(m.cut_assignments)))
         if m.search_nodes is not None:
             work.append(("search nodes", count(m.search_nodes)))
         objective = "" if self.objective is None else f", objective {self.objective}"

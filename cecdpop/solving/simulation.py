@@ -8,6 +8,10 @@ from cecdpop.model.costs import CostNetwork, Factor
 from cecdpop.model.outcome import Metrics, Outcome, Status
 from cecdpop.model.quantities import byte_size, count
 from cecdpop.phases.agent import Agent, InfeasibleError
+from cecdpop.phases.arc_consistency import arc_consistency
+from cecdpop.phases.bounded_util import bounded_util
+from cecdpop.phases.clusters import Memory, clusters
+from cecdpop.phases.max_sum import max_sum
 from cecdpop.phases.util import util
 from cecdpop.phases.value import value
 from cecdpop.simulator import Simulator
@@ -30,8 +34,10 @@ class Run:
         latency: float = 0.0,
         trace: bool = False,
         simulator: type[Simulator[Agent]] | None = None,
+        seed: int = 0,
     ) -> None:
         self.network, self.algorithm, self.meter = network, algorithm, Meter(budget)
+        self.seed = seed
         factors: list[list[Factor]] = [[] for _ in network.sizes]
         for factor in network.factors:
             for x in factor.scope:
@@ -47,28 +53,67 @@ class Run:
         try:
             for phase in self.algorithm.phases:
                 self.simulator.run(phase)
+            if self.algorithm.inference == "bounded-util":
+                memory = Memory(self.meter.budget.table_bytes, sum(len(a.neighbours) for a in self.agents))
+                self.simulator.run(clusters, self.tables(), memory, arc_consistency in self.algorithm.phases)
         except (InfeasibleError, OverBudgetError, MemoryError) as error:
             return self.stopped(error, "consistency matrix")
-        if not all(agent.number in agent.levels for agent in self.agents):
+        if self.algorithm.is_exact and not all(agent.number in agent.levels for agent in self.agents):
             raise InputError("the phases built no pseudo-tree: use dfs_tree, or bfs_tree and what follows it")
         return None
 
+    @property
+    def has_clusters(self) -> bool:
+        """Whether MB-DPOP's tables might not fit without cuts."""
+        return any(agent.cluster for agent in self.agents)
+
     def forecast(self) -> Forecast:
-        total = forecast(plan_joins(self.agents), self._tables())
+        total = forecast(plan_joins(self.agents), self.tables())
         total.table_bytes += self.meter.bytes_held
         return total
 
     def finish(self) -> Outcome:
-        """Run UTIL and VALUE."""
-        tables = self._tables()
+        """Run UTIL and VALUE, or Max-Sum."""
+        if self.algorithm.inference == "max-sum":
+            return self._max_sum()
+        tables = self.tables()
         try:
-            for phase in util, value:
-                self.simulator.run(phase, tables)
+            if self.has_clusters:
+                self.simulator.run(bounded_util, tables, self.algorithm.tables != "dense")
+            else:
+                for phase in util, value:
+                    self.simulator.run(phase, tables)
         except (InfeasibleError, OverBudgetError, MemoryError) as error:
             return self.stopped(error, "UTIL table")
         return self.outcome(Status.OPTIMAL, positions=tuple(agent.value for agent in self.agents))
 
-    def _tables(self) -> type[Table]:
+    def _max_sum(self) -> Outcome:
+        limit = "rounds"
+        try:
+            self.simulator.run(max_sum, self.meter.budget.rounds, self.seed)
+        except OverBudgetError as error:
+            if error.limit == "table_bytes":
+                return self.stopped(error, "memory for messages")
+            limit = error.limit
+        except (InfeasibleError, MemoryError) as error:
+            return self.stopped(error, "messages")
+        except KeyboardInterrupt:
+            limit = "interrupt"
+        # A run may stop while a verdict is on its way down, so each agent's root says which value counts.
+        best: dict[int, int | None] = {}
+        for agent in sorted(self.agents, key=lambda agent: agent.depth):
+            best[agent.number] = agent.best_round if agent.parent is None else best[agent.parent]
+        rounds = f"after round {count(max(agent.rounds for agent in self.agents))}"
+        positions = tuple(a.choices[k] for a in self.agents if (k := best[a.number]) in a.choices)
+        if len(positions) < len(self.agents):
+            explanation = f"Max-Sum had no feasible assignment {rounds}, which does not show that none exists"
+            return self.outcome(Status.OVER_BUDGET, explanation, stopped_by=limit)
+        if all(agent.is_optimal for agent in self.agents):
+            return self.outcome(Status.OPTIMAL, positions=positions)
+        explanation = f"this is the best assignment that Max-Sum had {rounds}; a better one may exist"
+        return self.outcome(Status.FEASIBLE, explanation, positions, stopped_by=limit)
+
+    def tables(self) -> type[Table]:
         with self.meter.untimed():
             return table_class(self.algorithm.tables)
 
@@ -111,7 +156,7 @@ class Run:
         stopped_by: str = "",
     ) -> Outcome:
         simulator = self.simulator
-        sent = [a.bucket.sent for a in self.agents if hasattr(a, "bucket") and a.bucket.sent is not None]
+        sent, inference = [agent.sent for agent in self.agents], self.algorithm.inference
         metrics = Metrics(
             cpu_seconds=simulator.cpu_seconds,
             simulated_seconds=max(simulator.clocks.values()),
@@ -119,13 +164,17 @@ class Run:
             messages=simulator.messages.total(),
             messages_by_kind=dict(simulator.messages),
             message_bytes=simulator.message_bytes,
-            largest_table_rows=max((len(table.costs) for table in sent), default=0),
-            largest_table_bytes=max((table.nbytes for table in sent), default=0),
-            table_rows=sum(len(table.costs) for table in sent),
-            table_bytes=self.meter.bytes_held,
+            largest_table_rows=max(tables.largest_rows for tables in sent),
+            largest_table_bytes=max(tables.largest_bytes for tables in sent),
+            table_rows=sum(tables.rows for tables in sent),
+            table_bytes=self.meter.peak_bytes,
             rows_visited=self.meter.rows_visited,
             tree_height=max(agent.depths.get(agent.number, 0) for agent in self.agents),
             needed_bytes=needed_bytes,
+            cut_assignments=sum(a.cut_assignments for a in self.agents)
+            if inference == "bounded-util"
+            else None,
+            rounds=max(agent.rounds for agent in self.agents) if inference == "max-sum" else None,
         )
         return Outcome(
             status, positions, metrics, explanation, tuple(simulator.trace or ()), stopped_by=stopped_by

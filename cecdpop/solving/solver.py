@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from math import fsum
 
-from cecdpop.errors import InputError, require_number
+from cecdpop.errors import InputError, require_integer, require_number
 from cecdpop.model.budget import Budget
 from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, cost_network
@@ -33,6 +33,7 @@ def solve(
     without: Collection[str] = (),
     trace: bool = False,
     progress: bool = False,
+    seed: int = 0,
 ) -> Result:
     """Find an optimal assignment, prove that there is none, or stop at the budget.
 
@@ -41,8 +42,9 @@ def solve(
     problem
         From `Problem`, `load` or a generator.
     algorithm
-        ``dpop``, ``bfs-dpop``, ``brc-dpop``, ``h-dpop``, ``cec-dpop``, a registered one, or our extension
-        ``cec-bnb``, which reaches much larger problems.
+        ``dpop``, ``bfs-dpop``, ``brc-dpop``, ``h-dpop``, ``cec-dpop``, a registered one, or one of our
+        extensions: ``cec-bnb``, which reaches much larger problems; ``mb-dpop`` and ``cec-mb-dpop``, which
+        trade time for memory; ``max-sum`` and ``cec-max-sum``, which are quick but seldom prove anything.
     root
         The variable at the pseudo-tree's root. The default is the one of highest degree.
     budget
@@ -56,6 +58,8 @@ def solve(
         Whether to keep every message in ``result.trace``.
     progress
         Whether a long run shows its progress on standard error.
+    seed
+        Breaks Max-Sum's ties. The other algorithms draw nothing.
 
     Returns
     -------
@@ -73,7 +77,7 @@ def solve(
     optimal 7 {'x': 1, 'y': 2}
     """
     return solve_without_advice(
-        problem, algorithm, root, budget, latency, without, trace, progress, helpful=True
+        problem, algorithm, root, budget, latency, without, trace, progress, helpful=True, seed=seed
     )
 
 
@@ -87,11 +91,13 @@ def solve_without_advice(
     trace: bool = False,
     progress: bool = False,
     helpful: bool = False,
+    seed: int = 0,
 ) -> Result:
     """`solve`. Unless `helpful`, it makes no estimates, since a sweep has its own."""
     root_number, limits = checked(problem, root, budget)
     without = checked_steps(algorithm, without)
     require_number("latency", latency, 0)
+    require_integer("seed", seed, 0)
     owners, clock = list(problem.agents.values()), Meter(limits)
 
     def search(network: CostNetwork) -> Outcome:
@@ -111,12 +117,14 @@ def solve_without_advice(
         return replace(outcome, stopped_by="nodes" if out_of_nodes else "seconds")
 
     def simulate(network: CostNetwork) -> Outcome:
-        run = Run(network, owners, variant(algorithm, without), root_number, limits, latency, trace)
+        run = Run(
+            network, owners, variant(algorithm, without), root_number, limits, latency, trace, seed=seed
+        )
         run.meter.started = clock.started
         outcome = supervised(run, algorithm, progress, sample=helpful)
         clock.started = run.meter.started
         del run  # its tables, before the advice takes memory of its own
-        if helpful and outcome.stopped_by:
+        if helpful and outcome.status == Status.OVER_BUDGET:
             words = advice(network, owners, algorithm, root_number, limits, outcome.stopped_by, clock.elapsed)
             return replace(outcome, explanation=f"{outcome.explanation}. {words}")
         return outcome
@@ -133,6 +141,12 @@ def solve_without_advice(
             if status == Status.OPTIMAL:
                 status = Status.INFEASIBLE
                 explanation = f"no assignment is strictly better than the problem's bound, {problem.bound}"
+            elif status == Status.FEASIBLE:
+                status = Status.OVER_BUDGET
+                explanation = (
+                    f"Max-Sum found no assignment strictly better than the problem's bound, {problem.bound}, "
+                    "which does not show that none exists"
+                )
     return Result(
         status,
         objective,

@@ -2,10 +2,11 @@
 
 from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.quantities import MOST, byte_size, count
+from cecdpop.solving.cut_forecast import cut_forecast
 from cecdpop.solving.estimation import project
-from cecdpop.solving.forecast import Forecast
+from cecdpop.solving.forecast import Forecast, plan_joins
 from cecdpop.solving.memory import free_bytes
-from cecdpop.solving.progress import join_progress
+from cecdpop.solving.progress import join_progress, step_progress
 from cecdpop.solving.simulation import Run
 from cecdpop.tables.meter import OverBudgetError
 
@@ -18,6 +19,12 @@ def supervised(run: Run, name: str, progress: bool, sample: bool = True) -> Outc
     """Without `sample`, only a dense run is refused beforehand."""
     if outcome := run.prepare():
         return outcome
+    if not run.algorithm.is_exact:
+        with step_progress(name, "rounds", run.meter.budget.rounds, progress) as report:
+            run.meter.report = lambda _: report(run.agents[run.simulator.active].rounds)
+            return run.finish()
+    if run.has_clusters:
+        return _with_cuts(run, name, progress)
     most, budget = run.forecast(), run.meter.budget
     rows, nbytes = most.rows, None
     if run.algorithm.tables == "dense":
@@ -46,6 +53,22 @@ def supervised(run: Run, name: str, progress: bool, sample: bool = True) -> Outc
         )
         return run.outcome(Status.OVER_BUDGET, explanation, stopped_by="memory")
     with join_progress(name, rows if progress else None) as run.meter.report:
+        return run.finish()
+
+
+def _with_cuts(run: Run, name: str, progress: bool) -> Outcome:
+    budget = run.meter.budget
+    if run.algorithm.tables != "dense" or any(a.cluster and a.cluster.label.links for a in run.agents):
+        with step_progress(name, "rows", None, progress) as run.meter.report:  # the total is not known
+            return run.finish()
+    need = cut_forecast(plan_joins(run.agents), run.tables(), is_sparse=False)
+    if need.rows - need.last_rows > budget.rows:
+        explanation = (
+            f"with cuts that fit {byte_size(budget.table_bytes)}, its joins would visit over "
+            f"{count(need.rows - need.last_rows)} rows; the budget is {count(budget.rows)} rows"
+        )
+        return run.outcome(Status.OVER_BUDGET, explanation, stopped_by="rows")
+    with join_progress(name, need.rows if progress else None) as run.meter.report:
         return run.finish()
 
 

@@ -16,6 +16,10 @@ class OverBudgetError(Exception):
         self.limit, self.amount, self.exact = limit, amount, exact
 
 
+class OverCapError(Exception):
+    """A table has passed its agent's own cap. The run goes on."""
+
+
 @dataclass
 class Meter:
     """Stands for the one machine that all simulated agents run on. No decision of theirs depends on it."""
@@ -25,6 +29,7 @@ class Meter:
     rows_visited: int = 0
     started: float = field(default_factory=lambda: monotonic())
     report: Callable[[int], None] | None = None  # hears of the rows visited so far, during a long join
+    _most_held: int = 0  # before any release
 
     @contextmanager
     def untimed(self) -> Iterator[None]:
@@ -60,3 +65,36 @@ class Meter:
         self.check(nbytes, rows)
         self.bytes_held += nbytes
         self.rows_visited += rows
+
+    def release(self, nbytes: int) -> None:
+        self._most_held = self.peak_bytes
+        self.bytes_held -= nbytes
+
+    @property
+    def peak_bytes(self) -> int:
+        return max(self._most_held, self.bytes_held)
+
+    def show(self) -> None:
+        """Report progress between joins."""
+        if self.report:
+            self.report(self.rows_visited)
+
+    def capped(self, nbytes: int) -> "Meter":
+        """For one join, which raises `OverCapError` if its table passes `nbytes`."""
+        return _Capped(self, nbytes)
+
+
+class _Capped(Meter):
+    def __init__(self, whole: Meter, cap: int) -> None:
+        super().__init__(replace(whole.budget, table_bytes=max(cap, 1)))
+        self.whole = whole
+
+    def check(self, nbytes: int, rows: int, exact: bool = True) -> None:
+        if nbytes > self.budget.table_bytes:
+            self.whole.spend(0, rows)  # the work so far is lost, but it was done
+            raise OverCapError
+        self.whole.check(nbytes, rows, exact)
+
+    def spend(self, nbytes: int, rows: int = 0) -> None:
+        self.check(nbytes, rows)
+        self.whole.spend(nbytes, rows)

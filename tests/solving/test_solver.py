@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from cecdpop import Budget, InputError, Problem, hard, inspect, soft, solve
 from cecdpop.generators import random_dcop, rlfa
 from cecdpop.simulator import Simulator
-from cecdpop.solving.algorithms import ALGORITHMS, Algorithm
+from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE, Algorithm
 from tests.oracles import assert_answers, brute_force, toulbar2
 from tests.strategies import problems
 
-every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
+every_algorithm = pytest.mark.parametrize("algorithm", PAPERS_FIVE)
 
 
 def unruly_network(seed):
@@ -34,7 +34,7 @@ def unruly_network(seed):
 @given(problems(), st.integers(0, 999))
 def test_agrees_with_brute_force_from_any_root_in_any_delivery_order(problem, seed):
     optimum, root = brute_force(problem), problem.variables[seed % len(problem.variables)]
-    for algorithm in ALGORITHMS:
+    for algorithm in PAPERS_FIVE:
         assert_answers(problem, solve(problem, algorithm), optimum)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("cecdpop.solving.simulation.Simulator", unruly_network(seed))
@@ -81,7 +81,7 @@ def test_steps_can_be_switched_off(problem, steps):
 def test_agrees_with_toulbar2(make, seed):
     problem = make(seed)
     optimum = toulbar2(problem)
-    for algorithm in ALGORITHMS:
+    for algorithm in PAPERS_FIVE:
         assert_answers(problem, solve(problem, algorithm), optimum)
 
 

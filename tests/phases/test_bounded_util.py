@@ -110,13 +110,13 @@ def test_no_cut_assignment_breaks_a_matrix():
 def test_measured_memory_follows_the_budget(algorithm):
     problem = random_dcop(9, 9, 0.85, 0.05)
     solve(random_dcop(4, 3), algorithm)  # loads the kernels
-    assert estimate(problem, UNCUT[algorithm]).table_bytes > 15e6
+    assert estimate(problem, UNCUT[algorithm]).table_bytes > 9e6
     tracemalloc.start()
-    result = solve(problem, algorithm, budget=Budget(table_bytes=4e6))
+    result = solve(problem, algorithm, budget=Budget(table_bytes=3e6))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert result.status == "optimal"
-    assert peak < 5e6
+    assert peak < 4e6
 
 
 @both

@@ -16,7 +16,7 @@ MOVED = {
     "costs": ["model.costs"],
     "display": ["model.display"],
     "experiments.ablation": ["paper.ablation"],
-    "experiments.benchmark": ["paper.benchmark"],
+    "experiments.benchmark": ["paper.benchmark.kernels", "paper.benchmark.searches"],
     "experiments.definitions": ["paper.settings", "experiments.sweep", "solving.algorithms"],
     "experiments.pairs": ["paper.pairs"],
     "experiments.results": ["paper.sources"],

@@ -10,6 +10,7 @@ _STUDIES = {
     "table2": "studies.Table2",
     "ablation": "studies.Ablation",
     "estimates": "studies.Estimates",
+    "benchmark": "benchmark.study.Benchmark",
 }
 
 
@@ -35,5 +36,12 @@ def run(item: str, parameters: Mapping[str, Any]) -> Any:
     30
     """
     # Imported here, so that the command line starts without pandas.
-    module, name = _STUDIES.get(item, "studies.Figure").split(".")
+    module, name = _STUDIES.get(item, "studies.Figure").rsplit(".", 1)
     return getattr(import_module(f"{__name__}.{module}"), name)(item, parameters)
+
+
+def finding() -> Any:
+    """The main finding of the committed results, as Markdown for a notebook."""
+    from IPython.display import Markdown
+
+    return Markdown(import_module(f"{__name__}.findings").main_finding())

@@ -39,8 +39,8 @@ def fit_unit_costs(runs: pd.DataFrame) -> dict[str, dict[str, float]]:
 
 
 def _cost_name(kind: str, count: str) -> str:
-    """Where kinds of table run the same code, they share a cost: tries and diagrams differ in their writes."""
-    if count in ("checks", "prefixes", "spreads"):
+    """Kinds of table share a cost where they run the same code. Tries and diagrams differ in writes."""
+    if count in ("checks", "spreads"):
         return count
     if count in ("lookups", "tables") and kind != "dense":
         return f"sparse {count}"

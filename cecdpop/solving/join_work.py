@@ -1,5 +1,6 @@
 """What the kernels do in one join, given its rows: the counts that unit costs turn into seconds."""
 
+from collections import Counter
 from collections.abc import Sequence
 from math import fsum, prod, sqrt
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from cecdpop.solving.forecast import Counts, Join
 from cecdpop.tables.dense_kernel import BLOCK_CELLS
 from cecdpop.tables.jit import WORD
 from cecdpop.tables.nodes import radices_of
+from cecdpop.tables.sparse_kernel import STEP_WORK
 from cecdpop.tables.walk import block_levels
 
 SHARED_WORDS = 12  # a diagram's sharing is not sampled: k nodes of a level take roughly this × √k words
@@ -22,7 +24,6 @@ class Work(NamedTuple):
     tables: float = 0  # handed to a kernel
     lookups: float = 0  # in the inputs
     writes: float = 0  # words of the table built
-    prefixes: float = 0  # sparse: values tried outside the block
     spreads: float = 0  # sparse: cells of inputs that are written out as arrays
 
 
@@ -67,25 +68,25 @@ def sparse_size(join: Join, joins: Sequence[Join], counts: Counts, shares_nodes:
     place = {axis.variable: k for k, axis in enumerate(axes, 1)}
     scopes = [*counts.scopes, *_child_scopes(join, joins)]
     inputs = [[place[x] for x in scope if shape[place[x]] > 1] for scope in scopes]
+    cursors = Counter(k for levels in inputs for k in levels)
 
     def work(start: int, share: float, written: float) -> Work:
         """The variables from `start` on are free, and the others' values leave a `share` of the prefixes."""
         digits = [(k, radix) for k in range(start + 1, len(shape)) for radix in radices_of(shape[k])]
         in_block = block_levels([radix for _, radix in digits])
         outer = digits[-in_block][0] - 1 if in_block else len(axes)
-        prefixes = 1 + sum(size > 1 for size in shape[: start + 1])
-        tried = [share * counts.tried[k] for k in range(start + 1, outer + 1) if shape[k] > 1]
+        fixed = 1 + sum(size > 1 for size in shape[: start + 1])
+        tried = {k: share * counts.tried[k] for k in range(start + 1, outer + 1) if shape[k] > 1}
         whole, blocks = share * counts.tried[-1], max(share * counts.allowed[outer], 1)
         # The list of a block's cells shrinks from all of them to its whole rows, as the inputs are added.
         live = sqrt(prod(shape[outer + 1 :]) * max(whole / blocks, 1))
-        lookups = spreads = 0.0
+        lookups, spreads = STEP_WORK * fsum(rows * (1 + cursors[k]) for k, rows in tried.items()), 0.0
         for levels in (levels for levels in inputs if levels and levels[-1] > outer):
             settled = max((k for k in levels if k <= outer), default=0)
             renewals = min(blocks, max(share * counts.allowed[settled], 1)) if settled > start else 1
             lookups += renewals * live
             spreads += renewals * prod(shape[k] for k in levels if k > outer)
-        prefixes_tried = prefixes + fsum(tried)
-        return Work(prefixes_tried + whole, len(scopes) + 1, lookups, written, prefixes_tried, spreads)
+        return Work(fixed + fsum(tried.values()) + whole, len(scopes) + 1, lookups, written, spreads)
 
     value = work(kept, 1 / max(counts.allowed[kept], 1), 0) if join.projected else Work()
     if join.agent.parent is None:

@@ -10,7 +10,7 @@ from cecdpop.tables import TableKind
 
 PATH = DATA / "unit_costs.json"
 BEFORE_UTIL = ("steps", "checks")
-IN_JOINS = ("tables", "lookups", "writes", "prefixes", "spreads")
+IN_JOINS = ("tables", "lookups", "writes", "spreads")
 COUNTS = (*BEFORE_UTIL, *IN_JOINS)
 
 

@@ -8,6 +8,7 @@ from cecdpop.experiments.agreement import check_planted
 from cecdpop.experiments.averages import summarise
 from cecdpop.model.quantities import byte_size, duration, percent
 from cecdpop.paper import ablation, calibration, findings, tables
+from cecdpop.paper.ablation import THEN_CEC
 from cecdpop.paper.curves import published_points
 from cecdpop.paper.pairs import PAIR_RULE, example_verdict, mean_pairs, pair_verdicts
 from cecdpop.paper.report.notebooks import items
@@ -104,13 +105,11 @@ class Facts:
         firm = checks.groupby(["item", "baseline"]).holds.all()
         held = self.checks.groupby("check").holds.agg(lambda holds: f"{holds.sum()} of {len(holds)}")
         return (
-            f"The direction of {firm.sum()} of the {len(firm)} verdicts survives all four checks: "
-            "counts alone "
-            f"({held[CHECKS[0]]}), unit costs wrong by a factor of 3 ({held[CHECKS[1]]}), the other "
-            "reading of hard "
-            f"density ({held[CHECKS[2]]}) and another root ({held[CHECKS[3]]}). Real runs on much "
-            "smaller problems "
-            f"point the same way for {held[MEASURED]}."
+            f"The direction of {firm.sum()} of the {len(firm)} verdicts survives all four of our checks. It "
+            f"holds on counts alone for {held[CHECKS[0]]}, with unit costs wrong by a factor of 3 for "
+            f"{held[CHECKS[1]]}, under the other reading of hard density for {held[CHECKS[2]]}, and from "
+            f"another root for {held[CHECKS[3]]}. Real runs on much smaller problems point the same way for "
+            f"{held[MEASURED]}."
         )
 
     def _against_reported(self) -> str:
@@ -153,14 +152,16 @@ class Facts:
             ]
             words = "; ".join(parts)
             return f"{words[0].upper()}{words[1:]}."
-        overall, gains = self.pair_verdicts.overall.tolist(), self.gains
-        of_cec = gains.seconds[(gains.basis == "projected") & (gains.step == ablation.THEN_CEC)]
+        example, *of_pairs = self.pair_verdicts.itertuples()
+        counts = [verdict.overall for verdict in of_pairs]
+        stated = self.gains[self.gains.basis == "projected"]
+        faster, accuracy = self.verdicts.verdict.isin(FASTER), self.words["time_accuracy"]
         return {
             "fig01_04": "No claim to test.",
-            "fig05_09": f"CeC removes {percent(overall[0])} of the pairs; the paper has {percent(self.pair_verdicts.paper_low.iloc[0])}.",
-            "table1": f"The reduction is {percent(min(overall[1:]), max(overall[1:]))}, depending on which pairs count; the text has 30-40%.",
-            "table2": f"Faster in {self.verdicts.verdict.isin(FASTER).sum()} of {len(self.verdicts)} comparisons.",
-            "ablation": f"CeC itself is worth a factor of {span(of_cec)}.",
-            "estimates": f"{self.words['time_accuracy']} of projected times over 20 ms are within a factor of 2.",
+            "fig05_09": f"CeC removes {percent(example.overall)} of the pairs, which {example.verdict}.",
+            "table1": f"It removes {percent(min(counts), max(counts))} of the pairs, by how they are counted.",
+            "table2": f"Faster in {faster.sum()} of {len(faster)} comparisons.",
+            "ablation": f"CeC itself is worth a factor of {span(stated.seconds[stated.step == THEN_CEC])}.",
+            "estimates": f"{accuracy} of projected times over 20 ms are within a factor of 2.",
             "open_questions": "Our extensions; not in the paper.",
         }[item]

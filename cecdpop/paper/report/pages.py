@@ -5,14 +5,23 @@ from functools import cache
 
 import pandas as pd
 
-from cecdpop.paper.benchmark import SOLVERS
-from cecdpop.paper.settings import title
+from cecdpop.paper.benchmark.searches import SOLVERS
+from cecdpop.paper.benchmark.summaries import final_costs, search_finding, search_times
+from cecdpop.paper.report.article import as_markdown
+from cecdpop.paper.report.facts import Facts
 from cecdpop.paper.sources import COMMITTED
 from cecdpop.paper.tables import markdown
 from cecdpop.paths import DATA
 
-PAGES = [DATA.parent / name for name in ("README.md", "docs/replication.md", "docs/performance.md")]
+PAGES = [DATA.parent / name for name in ("README.md", "docs/performance.md", "docs/estimates.md")]
+ARTICLE = DATA.parent / "docs" / "replication.md"
 _PLACE = re.compile(r"<!--([\w ]+)-->.*?<!--/-->", re.DOTALL)
+
+
+def write_pages() -> None:
+    ARTICLE.write_text(as_markdown(), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 def filled(page: str) -> str:
@@ -21,26 +30,29 @@ def filled(page: str) -> str:
 
 @cache
 def _texts() -> dict[str, str]:
-    parts = _benchmark()
-    # Markdown is not read on a line that starts with a comment, so a block gets lines of its own.
-    return {name: f"\n\n{markdown(p)}\n\n" if isinstance(p, pd.DataFrame) else p for name, p in parts.items()}
-
-
-def _benchmark() -> dict[str, str | pd.DataFrame]:
-    """The benchmark notebook's saved measurements, rounded for docs/performance.md."""
-    searches = pd.read_csv(COMMITTED / "benchmark.csv")
-    dense, sparse, messages, processes = (
-        pd.read_csv(COMMITTED / f"benchmark_{name}.csv")
-        for name in ("dense", "sparse", "messages", "processes")
+    facts = Facts()
+    searches, messages = (
+        pd.read_csv(COMMITTED / f"{name}.csv") for name in ("benchmark", "benchmark_messages")
     )
-    seconds = searches.pivot_table("seconds", "item", "solver", aggfunc="sum").rename(title)
-    seconds.loc["Total"] = seconds.sum()
-    with_cec, without_cec = searches.groupby("solver").nodes.sum()[list(SOLVERS)]
-    return {
-        "searches": seconds.map("{:.3f}".format).rename_axis("Points of").reset_index(),
+    whole = searches[
+        searches.groupby(["item", "x", "instance"]).optimum.transform(lambda own: own.notna().all())
+    ]
+    with_cec, without_cec = whole.groupby("solver").nodes.sum()[list(SOLVERS)]
+    words = facts.words | {
+        "search finding": search_finding(searches),
         "nodes": f"{with_cec:,.0f} search nodes, against {without_cec:,.0f} without",
-        "dense": dense.round(3).round({"ratio": 1}),
-        "sparse": sparse.round(3).round({"million rows a second": 1, "bytes a row": 1}),
         "message": f"{messages.microseconds.item():.1f} µs",
-        "processes": processes.drop(columns="status").round(2).astype({"peak MB": int}),
     }
+    measured = {
+        "searches": search_times(searches),
+        "radio": final_costs(pd.read_csv(COMMITTED / "benchmark_radio.csv")),
+    }
+    for path in COMMITTED.glob("benchmark_*.csv"):
+        measured.setdefault(path.stem.removeprefix("benchmark_"), pd.read_csv(path).map(_rounded))
+    blocks = facts.tables | {name: markdown(table) for name, table in measured.items()}
+    # Markdown is not read on a line that starts with a comment, so a table gets lines of its own.
+    return words | {f"{name} table": f"\n\n{table}\n\n" for name, table in blocks.items()}
+
+
+def _rounded(cell: object) -> object:
+    return f"{cell:.3g}" if isinstance(cell, float) and cell < 1000 else cell

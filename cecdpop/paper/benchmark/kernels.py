@@ -1,71 +1,28 @@
-"""The measurements of the benchmark notebook. Times are CPU times, but for start-up."""
+"""The speed of the joins, of the simulator, and of a whole process."""
 
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter, process_time
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cecdpop.experiments.runner import progress
 from cecdpop.formats import save
 from cecdpop.generators import random_dcop, worked_example
+from cecdpop.model.budget import Budget
 from cecdpop.model.costs import Costs
-from cecdpop.model.problem import Problem
-from cecdpop.paper.settings import FIGURES
+from cecdpop.paper.benchmark.timing import timed
 from cecdpop.paths import DATA
-from cecdpop.solving.algorithms import BNB, CROSS_EDGE
+from cecdpop.solving.algorithms import BNB, label
+from cecdpop.solving.estimation import estimate
 from cecdpop.solving.solver import solve_without_advice as solve
 from cecdpop.tables.dense import DenseTable
-
-SOLVERS = {BNB: (), f"{BNB} without CeC": (CROSS_EDGE,)}
-
-
-def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    start = process_time()
-    return work(), process_time() - start
-
-
-def search_against_toulbar2(instances: int, points: int | None = None) -> pd.DataFrame:
-    """Each solver on the first `points` stated points of Figs. 10-16. Without pytoulbar2, only ours."""
-    solve(worked_example(), BNB)
-    tasks = [
-        (s, x, i) for s in FIGURES.values() for x in s.panels[0].values[:points] for i in range(instances)
-    ]
-    rows = []
-    for sweep, x, index in progress("searches", tasks):
-        _, problem = sweep.instance(sweep.panels[0], x, index)
-        place = {"item": sweep.item, "x": x, "instance": index}
-        for name, without in SOLVERS.items():
-            result, seconds = _timed(partial(solve, problem, BNB, without=without))
-            optimum = result.objective if result.status == "optimal" else None
-            nodes = result.metrics.search_nodes
-            rows.append(place | {"solver": name, "optimum": optimum, "seconds": seconds, "nodes": nodes})
-        if answer := _toulbar2(problem):
-            rows.append(place | {"solver": "toulbar2", "optimum": answer[0], "seconds": answer[1]})
-    return pd.DataFrame(rows)
-
-
-def _toulbar2(problem: Problem) -> tuple[float | None, float] | None:
-    """Its optimum and time with default options. Reading the problem is not counted."""
-    try:
-        import pytoulbar2
-    except ImportError:
-        return None
-    network = pytoulbar2.CFN(verbose=-1)
-    with TemporaryDirectory() as folder:
-        save(problem, path := Path(folder, "problem.wcsp"))
-        network.Read(str(path))
-    (positions, *_), seconds = _timed(network.Solve)
-    chosen = zip(problem.domains.items(), positions, strict=True)
-    return problem.evaluate({x: domain[i] for (x, domain), i in chosen}), seconds
 
 
 def dense_against_numpy(variables: int, repeats: int = 5) -> pd.DataFrame:
@@ -83,9 +40,9 @@ def dense_against_numpy(variables: int, repeats: int = 5) -> pd.DataFrame:
         views = [a.reshape([10 if y in s else 1 for y in axes]) for s, a in zip(scopes, arrays, strict=True)]
         kernel, numpy = [], []
         for _ in range(repeats):
-            ours, seconds = _timed(partial(DenseTable.join, tables, kept, [x], dict.fromkeys(axes, 10)))
+            ours, seconds = timed(partial(DenseTable.join, tables, kept, [x], dict.fromkeys(axes, 10)))
             kernel.append(seconds)
-            theirs, seconds = _timed(partial(_broadcast, views))
+            theirs, seconds = timed(partial(_broadcast, views))
             numpy.append(seconds)
             if not np.array_equal(ours.costs, theirs.ravel()):
                 raise AssertionError("the dense kernel and NumPy disagree")
@@ -103,11 +60,11 @@ def sparse_algorithms(n: int, instances: int) -> pd.DataFrame:
     rows = []
     for algorithm in "brc-dpop", "h-dpop", "cec-dpop":
         solve(worked_example(), algorithm)
-        runs = [_timed(partial(solve, random_dcop(n, 10, seed=seed), algorithm)) for seed in range(instances)]
+        runs = [timed(partial(solve, random_dcop(n, 10, seed=seed), algorithm)) for seed in range(instances)]
         done = pd.DataFrame([vars(result.metrics) for result, _ in runs if result.status == "optimal"])
         rows.append(
             {
-                "algorithm": algorithm,
+                "algorithm": label(algorithm),
                 "median s": np.median([t if result.status == "optimal" else np.inf for result, t in runs]),
                 "over budget": instances - len(done),
                 "million rows a second": done.rows_visited.sum() / done.cpu_seconds.sum() / 1e6,
@@ -117,9 +74,24 @@ def sparse_algorithms(n: int, instances: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def with_little_to_prune(n: int, instances: int = 3) -> pd.DataFrame:
+    """The same joins on dense and on sparse tables, at d=10 and density 0.5: the better of two solves."""
+    rows = []
+    for hard_edges in 0, 1, 3:
+        share = hard_edges / (n * (n - 1) // 2)
+        problems = [random_dcop(n, 10, 0.5, share, seed=seed) for seed in range(instances)]
+        fitting = [problem for problem in problems if not estimate(problem, "bfs-dpop").exceeds(Budget())]
+        row: dict[str, float] = {"hard constraints": hard_edges, "instances": len(fitting)}
+        for name in "bfs-dpop", "cec-dpop":
+            best = (min(timed(partial(solve, problem, name))[1] for _ in range(2)) for problem in fitting)
+            row[f"{label(name)} s"] = sum(best)
+        rows.append(row)
+    return pd.DataFrame(rows).assign(ratio=lambda table: table["CeC-DPOP s"] / table["BFS-DPOP s"])
+
+
 def microseconds_a_message() -> float:
     """A whole CeC-DPOP solve, divided by its messages, on a problem whose tables have one row."""
-    result, seconds = _timed(partial(solve, random_dcop(60, 1), "cec-dpop"))
+    result, seconds = timed(partial(solve, random_dcop(60, 1), "cec-dpop"))
     return 1e6 * seconds / result.metrics.messages
 
 

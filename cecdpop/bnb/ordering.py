@@ -5,10 +5,11 @@ from itertools import islice
 from math import prod
 from typing import NamedTuple
 
+from cecdpop.bnb.effort import Effort
 from cecdpop.bnb.reduction import Reduction
 from cecdpop.tables.jit import WORD
 
-LARGEST_JOIN = 2**28  # cells; a join cannot be interrupted
+LARGEST_JOIN = 2**28  # cells
 
 
 class Plan(NamedTuple):
@@ -17,11 +18,12 @@ class Plan(NamedTuple):
     rows: int
 
 
-def elimination_plan(part: Reduction) -> Plan | None:
+def elimination_plan(part: Reduction, effort: Effort) -> Plan | None:
     """Take next the variable that links the fewest unlinked pairs (min-fill). None if joins get too large."""
     neighbours = {x: part.neighbours(x) for x in part.sizes}
 
     def rank(x: int) -> tuple[bool, int, int, int]:
+        effort.check_time()
         around = neighbours[x]
         # Every domain has two values or more, so a hub is too large long before its last neighbour.
         cells = part.sizes[x] * prod(part.sizes[y] for y in islice(around, LARGEST_JOIN.bit_length()))

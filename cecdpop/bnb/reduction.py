@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from cecdpop.bnb.layout import Scope
+from cecdpop.bnb.effort import Effort
+from cecdpop.bnb.layout import Graph, Scope, lay_out
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.tables.dense import DenseTable
 from cecdpop.tables.meter import Meter, OverBudgetError
@@ -29,11 +30,13 @@ class Reduction:
         self.buckets: list[tuple[int, dict[Scope, Costs]]] = []  # what each removed variable depends on
 
     @classmethod
-    def of(cls, network: CostNetwork, domains: Sequence[Costs]) -> Self:
-        """The network over these domains, less the variables that have only one value."""
+    def of(
+        cls, network: CostNetwork, tables: Sequence[Costs], domains: Sequence[Costs], effort: Effort
+    ) -> Self:
+        """The network with these tables and domains, less the variables that have only one value."""
         reduction = cls({x: len(domain) for x, domain in enumerate(domains) if len(domain) > 1})
-        for factor in network.factors:
-            costs = factor.costs
+        for factor, costs in zip(network.factors, tables, strict=True):
+            effort.check_time()
             for axis, x in reversed(list(enumerate(factor.scope))):
                 if x not in reduction.sizes:
                     costs = costs.take(domains[x][0], axis)
@@ -56,9 +59,10 @@ class Reduction:
     def neighbours(self, x: int) -> set[int]:
         return {y for scope in self.scopes[x] for y in scope} - {x}
 
-    def merge_paired(self) -> None:
+    def merge_paired(self, effort: Effort) -> None:
         """Where a table pairs two variables' values one to one, rewrite the second in terms of the first."""
         for scope in [scope for scope in self.tables if len(scope) == 2]:
+            effort.check_time()
             costs = self.tables.get(scope)
             if costs is None or costs.shape[0] != costs.shape[1]:
                 continue
@@ -75,10 +79,11 @@ class Reduction:
                     self.add(tuple(new), table)
                 self.buckets.append((y, {scope: costs}))
 
-    def eliminate_small(self, meter: Meter) -> None:
+    def eliminate_small(self, meter: Meter, effort: Effort) -> None:
         """Eliminate every variable that is cheap to, while the budget lasts."""
         queue, waiting = deque(self.sizes), set(self.sizes)
         while queue:
+            effort.check_time()
             x = queue.popleft()
             waiting.remove(x)
             if len(self.scopes[x]) > CROWDED:
@@ -103,7 +108,7 @@ class Reduction:
         self.buckets.append((x, self._remove(x)))
         self.add(util.scope, util.costs.reshape(util.shape))
 
-    def parts(self) -> Iterator["Reduction"]:
+    def parts(self, effort: Effort) -> Iterator["Reduction"]:
         """The connected parts of what remains, without the constant and the variables in no table."""
         reached: set[int] = set()
         for start in self.sizes:
@@ -111,12 +116,23 @@ class Reduction:
                 members = [start]
                 reached.add(start)
                 for x in members:
+                    effort.check_time()
                     members += (new := self.neighbours(x) - reached)
                     reached |= new
                 part = Reduction({x: self.sizes[x] for x in sorted(members)})
                 for scope in dict.fromkeys(scope for x in part.sizes for scope in self.scopes[x]):
                     part.add(scope, self.tables[scope])
                 yield part
+
+    def laid_out(self) -> Graph:
+        """With the variables numbered afresh, in the order of `sizes`."""
+        number = {x: i for i, x in enumerate(self.sizes)}
+        scopes = [[number[x] for x in scope] for scope in self.tables]
+        return lay_out(scopes, list(self.tables.values()), list(self.sizes.values()))
+
+    def cost(self, values: Mapping[int, int]) -> int:
+        """Of the remaining tables."""
+        return sum(costs.item(*(values[x] for x in scope)) for scope, costs in self.tables.items())
 
     def complete(self, values: Mapping[int, int]) -> dict[int, int]:
         """Extend the parts' values with the best ones for all other variables."""

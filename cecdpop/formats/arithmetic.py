@@ -7,7 +7,7 @@ from cecdpop.errors import InputError
 
 MAX_DEPTH = 200
 MAX_BITS = 1024
-MAX_ENTRY_STEPS = 5_000_000
+MAX_ENTRY_STEPS = 1_000_000
 MAX_VALUE_DEPTH = 50
 
 Term = Callable[[Any], Any]  # an expression, as a function of its variables' values

@@ -16,7 +16,8 @@ from cecdpop.model.constraints import Tables
 from cecdpop.model.problem import Problem
 
 _FILE = re.compile(r"(var|dom|ctr|cst)(.*)\.txt", re.IGNORECASE)
-_WEIGHT = re.compile(r"\b([ab]\d{1,9})[ \t]*=[ \t]*(\S*)")
+# Later groups of digits are taken too, so that "1 000" is refused and not read as 1.
+_WEIGHT = re.compile(r"\b([ab]\d{1,9})[^\S\n]*=[^\S\n]*(\S*(?:[^\S\n]\d{3}\b)*)", re.IGNORECASE)
 _OTHER_OBJECTIVE = re.compile(
     r"number\s+of\s+(\w+\s+)?(values|frequencies)|(larg|high|small|low)est|maxim", re.I
 )
@@ -124,7 +125,10 @@ def _whole(field: str) -> int:
 class _Reader:
     def __init__(self, prose: str) -> None:
         self.builder = Builder("min")
-        self.weights = dict(_WEIGHT.findall(prose))
+        self.weights: dict[str, str] = {}
+        for key, text in _WEIGHT.findall(prose):
+            if self.weights.setdefault(key.lower(), weight := text.rstrip(",;.")) != weight:
+                raise InputError(f"cst.txt gives {key} two different values")
         self.domains: dict[str, tuple[int, ...]] = {}
 
     def cost(self, letter: str, index: list[str]) -> Number:

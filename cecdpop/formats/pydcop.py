@@ -257,7 +257,7 @@ def write(problem: Problem) -> str:
         if not plain or len(spelled) < len(domain) or (len(domain) == 1 and ".." in str(domain[0])):
             raise InputError(f"YAML cannot express the values of {x!r}: they must print as different words")
         name = names.setdefault(repr(domain), f"d{len(names)}")
-        domains[name] = _written_domain(domain)
+        domains[name] = _written_domain(domain) | {"type": "value"}  # pyDCOP 0.1.1 needs some type
         variables[x] = {"domain": name} | ({} if problem.agents[x] == x else {"agent": problem.agents[x]})
     tables = plain_constraints(problem, "YAML")
     _check_nodes(CONSTRAINT_NODES * len(tables))
@@ -271,7 +271,8 @@ def write(problem: Problem) -> str:
             "values": dict(groups),  # a copy, or YAML would write an alias
         }
     document = {"name": problem.name, "objective": problem.sense, "domains": domains, "variables": variables}
-    document |= {"constraints": constraints, "agents": list(dict.fromkeys(problem.agents.values()))}
+    agents: dict[str, Any] = {owner: {} for owner in problem.agents.values()}  # pyDCOP 0.1.1 takes no list
+    document |= {"constraints": constraints, "agents": agents}
     hosts: dict[str, list[str]] = {}
     for x, owner in problem.agents.items():
         if owner != x:

@@ -6,6 +6,7 @@ the end of the name, where other tools ignore it: ``name;objective=1900-cost``.
 
 import re
 from collections.abc import Hashable
+from contextlib import suppress
 from math import ceil, inf, prod
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from cecdpop.model.limits import MAX_VALUES, Tally
 from cecdpop.model.problem import Problem
 
 MAX_BOUND = 512_409_557_603_043_100  # toulbar2's largest cost
+MANY_FUNCTIONS = 150_000  # more take seconds to read, so they are counted first
 _WAY_BACK = re.compile(r"(.*);objective=(-?\d{1,40})([+-])cost")
 
 
@@ -62,6 +64,8 @@ class _Reader:
         Tally().add_tables(1, functions)
         self.sizes = [self.size(x) for x in range(variables)]
         self.names = list(map(str, range(variables)))
+        if functions > MANY_FUNCTIONS:
+            self.count_ahead(functions)
         self.shared: list[_Table] = []
         self.tables: dict[Hashable, _Table] = {}
         self.functions: list[tuple[str, tuple[str, ...], Hashable]] = []
@@ -79,6 +83,19 @@ class _Reader:
             raise InputError(f"variable {x} has domain size {size}: {reason}")
         self.tally.add_values(size)
         return size
+
+    def count_ahead(self, functions: int) -> None:
+        """Skips from header to header. Any other fault is left for the full reading to word."""
+        tally, position, numbers, sizes = Tally(), self.tokens.position, self.tokens.numbers, self.sizes
+        with suppress(IndexError, OverflowError):
+            for _ in range(functions):
+                if (arity := abs(numbers.item(position))) > MAX_ARITY:
+                    return
+                header = numbers[position + 1 : position + arity + 3].tolist()
+                if header[arity] < 0:
+                    return
+                tally.add_tables(prod(map(sizes.__getitem__, header[:arity])))
+                position += arity + 3 + max(0, header[arity + 1]) * (arity + 1)
 
     def add_function(self, name: str) -> None:
         integer, sizes = self.tokens.integer, self.sizes

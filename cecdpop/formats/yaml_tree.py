@@ -72,12 +72,23 @@ def parse(text: str) -> Any:
         raise
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{line}malformed or truncated YAML: {error.problem}") from None
+        hint = _hint(text, error.problem_mark.line) if error.problem_mark else ""
+        raise InputError(f"{line}malformed or truncated YAML: {error.problem}{hint}") from None
     except yaml.reader.ReaderError as error:
         number = text.count("\n", 0, text.find(chr(error.character))) + 1
         raise InputError(f"line {number}: YAML allows no control characters; save it as UTF-8") from None
     except (yaml.YAMLError, ArithmeticError, ValueError, LookupError, TypeError, RecursionError) as error:
         raise InputError(f"malformed YAML: {error}") from None  # the others come from explicit tags
+
+
+def _hint(text: str, index: int) -> str:
+    """Causes that an editor does not show, on the line at fault or the one before."""
+    for line in text.split("\n", index + 1)[max(0, index - 1) : index + 1]:
+        if line.lstrip(" ").startswith("\t"):
+            return "; indent with spaces, not tabs"
+        if "\xa0" in line:
+            return "; there is a no-break space where YAML needs a plain one"
+    return ""
 
 
 def _check_size(text: str) -> None:

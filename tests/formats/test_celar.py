@@ -85,6 +85,8 @@ def test_what_draws_a_warning(changes, words, tmp_path):
         ({"dom.txt": None}, "dom.txt is missing"),
         ({"cst.txt": None}, "var.txt, line 1: it needs the weight b1"),
         ({"cst.txt": "b1 = many"}, "the weight b1 in cst.txt: expected a number"),
+        ({"cst.txt": "b1 = 1 000"}, "expected a number, not '1 000'"),
+        ({"cst.txt": "b1 = 1, B1 = 2."}, "gives B1 two different values"),
         ({"var.txt": "\n"}, "var.txt: the file is empty"),
         ({"ctr.txt": ""}, "ctr.txt: the file is empty"),
         ({"var.txt": "3 5"}, "var.txt, line 1: unknown domain '5'"),

@@ -196,6 +196,8 @@ def test_saved_yaml_suits_pydcop(tmp_path):
     save(problem, path := tmp_path / "saved.yaml")
     document = yaml.safe_load(path.read_text())
     assert [d["values"] for d in document["domains"].values()] == [["-4 .. -4"], ["0.5"], ["True"], ["red"]]
+    assert all("type" in domain for domain in document["domains"].values())
+    assert document["agents"] == {"p": {}, "x": {}, "y": {}, "z": {}}
     assert document["distribution_hints"] == {"must_host": {"p": ["w"]}}
     assert load(path) == problem
     assert repr(load(path).domains) == repr(problem.domains)

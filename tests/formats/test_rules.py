@@ -163,6 +163,8 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for 
         ("t 2 2 0 9 2 2 1 0 0 0", "follows the 0 functions"),
         ("t 1 2 0 9 -5 ", "interval variable"),
         (" \n", "empty"),
+        (function("x").replace("  y:", "\ty:"), "line 7: .*not tabs"),
+        (function("x").replace("name: ", "name:\xa0"), "no-break space"),
         (relation("4 1: 0 0"), "ADCOP"),
         (relation("4 1 2: 0 0", head=ADCOP), "one for each variable"),
         (relation("infinity -infinity: 0 0", head=ADCOP), "no sum"),
@@ -290,3 +292,9 @@ def test_functions_share_a_table_only_if_they_mean_the_same(read):
         (("x",), [0, 0]),
         (("x",), [1, 0]),
     ]
+
+
+def test_many_wcsp_functions_are_counted_before_they_are_read(read):
+    """Reading would stop at the first, which repeats a variable."""
+    with pytest.raises(InputError, match="entries in all"):
+        read("t 2 100 200000 9 100 100 2 0 0 0 0 " + "2 0 1 0 1 0 0 1 " * 4000)

@@ -92,6 +92,22 @@ def add_and_project(
     return np.int64(count), allowed
 
 
+@kernel(_nrt=False)
+def add_and_project_all(
+    sums: Costs, source: int, offsets: Cells, above: int, run: int, kept: Cells, least: Costs
+) -> tuple[np.int64, int]:
+    """`add_and_project` for a list that still has every cell, so that the runs are known in advance."""
+    limit, cell, count, allowed = FORBIDDEN - above, np.uint64(0), np.uint64(0), 0
+    for group in range(len(sums) * RECIPROCALS[run] >> 32):
+        best = limit
+        for _ in range(run):
+            cost = sums[cell] + peek(source + WORD * np.int64(offsets[cell]))
+            best, allowed, cell = min(best, cost), allowed + (cost < limit), cell + ONE
+        kept[count], least[count] = group, best + above
+        count += np.uint64(best < limit)
+    return np.int64(count), allowed
+
+
 @kernel(inline="always")
 def find(cost: int, cells: Cells, sums: Costs, source: int, offsets: Cells) -> np.int64:
     """The first cell that has this cost once the last input is added. There must be one."""

@@ -12,7 +12,15 @@ each is kept. So only the parts whose cursors have moved are added again, usuall
 import numpy as np
 
 from cecdpop.model.costs import FORBIDDEN, Costs
-from cecdpop.tables.block_kernel import Cells, add, add_and_project, find, spread, write_nodes
+from cecdpop.tables.block_kernel import (
+    Cells,
+    add,
+    add_and_project,
+    add_and_project_all,
+    find,
+    spread,
+    write_nodes,
+)
 from cecdpop.tables.jit import WORD, kernel, peek, popcount
 from cecdpop.tables.nodes import CHILD, shared
 from cecdpop.tables.plan import (
@@ -41,8 +49,8 @@ from cecdpop.tables.plan import (
 STEP_WORK = 4  # moving a cursor takes as long as looking up this many cells
 
 # The walk: its level, rows visited, words and rows written, distinct nodes, the root, the least cost,
-# and the first part that must be added again.
-LEVEL, VISITED, WORDS, ROWS, DISTINCT, ROOT, LEAST, STALE = range(8)
+# the first part that must be added again, and in a diagram the node of a block with every row, plus one.
+LEVEL, VISITED, WORDS, ROWS, DISTINCT, ROOT, LEAST, STALE, FULL_BLOCK = range(9)
 
 
 @kernel(inline="always")
@@ -163,16 +171,24 @@ def walk(
         if level == outer:
             _add_parts(stale, parts, cursors, cursor_radices, offsets, cells, sums, scratch)
             live, source, above = parts[last, LIVE], parts[last, SOURCE], levels[here, PARTIAL]
-            count, allowed = add_and_project(
-                cells[last, :live], sums[last], source, offsets[last], above, run, cells[-1], costs[rows:]
-            )
+            projection = sums[last], source, offsets[last], above, run, cells[-1], costs[rows:]
+            if live == size and run > 1:
+                count, allowed = add_and_project_all(*projection)
+            else:
+                count, allowed = add_and_project(cells[last, :live], *projection)
             visited, work, stale = visited + allowed, work - size * (last + 2 - stale), last + 1
             if count and outer < kept:
-                node, words, added = write_nodes(
-                    cells[-1], count, radices[outer:kept], scratch[size:], nodes, words, index
-                )
-                rows += count
-                state[DISTINCT] += added if len(index) else 0
+                rows, full = rows + count, count * run == size
+                if full and state[FULL_BLOCK]:
+                    node = state[FULL_BLOCK] - 1
+                else:
+                    node, words, added = write_nodes(
+                        cells[-1], count, radices[outer:kept], scratch[size:], nodes, words, index
+                    )
+                    if len(index):
+                        state[DISTINCT] += added
+                        if full:
+                            state[FULL_BLOCK] = node + 1
             elif count and costs[rows] < least:
                 least = costs[rows]
                 if not kept:

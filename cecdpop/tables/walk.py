@@ -81,7 +81,7 @@ class Walk:
         self.kept, self.outer = kept, outer
         self.headroom = 3 * max(size, BASE)  # one step of the walk writes fewer words than this
         self.levels = np.zeros((len(radices) + 1, 10), np.int64)
-        self.state = np.zeros(8, np.int64)
+        self.state = np.zeros(9, np.int64)
         self.state[kernel.LEAST] = FORBIDDEN
         self.arrays = self._plan(tables, span, np.array(radices, np.int64), masks, size)
         self.nodes, self.costs = Buffer(2 * self.headroom), Buffer(2 * self.headroom)

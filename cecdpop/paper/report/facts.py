@@ -59,7 +59,6 @@ class Facts:
     def words(self) -> dict[str, str]:
         points, real = self.points, self.runs[(self.runs.panel == STATED) & (self.runs.status == "optimal")]
         too_large = (points.projected_table_bytes > PAPERS_MEMORY).sum()
-        slowest = points.loc[points.projected_seconds.idxmax()]
         return {
             "claims": findings.of_claims(self.verdicts),
             "steps": findings.of_steps(self.gains),
@@ -71,8 +70,8 @@ class Facts:
             "too_large": f"{too_large} of the {len(points)} published points",
             "time_accuracy": percent(calibration.accuracy(self.held_out).seconds_close),
             "real_as_stated": f"{real.projection.notna().sum():,}",
-            "published_span": f"{duration(points.paper_seconds.min())} to {duration(points.paper_seconds.max())}",
-            "projected_span": f"{duration(points.projected_seconds.min())} to {duration(slowest.projected_seconds)}",
+            "published_span": _from_to(points.paper_seconds),
+            "projected_span": _from_to(points.projected_seconds),
             "largest_real": byte_size(int(self.held_out.table_bytes.max())),
             "robustness": self._robustness(),
             "against_reported": self._against_reported(),
@@ -159,9 +158,13 @@ class Facts:
         return {
             "fig01_04": "No claim to test.",
             "fig05_09": f"CeC removes {percent(example.overall)} of the pairs, which {example.verdict}.",
-            "table1": f"It removes {percent(min(counts), max(counts))} of the pairs, by how they are counted.",
+            "table1": f"CeC removes {percent(min(counts), max(counts))}, by which pairs are counted.",
             "table2": f"Faster in {faster.sum()} of {len(faster)} comparisons.",
             "ablation": f"CeC itself is worth a factor of {span(stated.seconds[stated.step == THEN_CEC])}.",
             "estimates": f"{accuracy} of projected times over 20 ms are within a factor of 2.",
             "open_questions": "Our extensions; not in the paper.",
         }[item]
+
+
+def _from_to(seconds: pd.Series) -> str:
+    return f"{duration(seconds.min())} to {duration(seconds.max())}"

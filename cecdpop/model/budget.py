@@ -27,13 +27,13 @@ class Budget:
     Examples
     --------
     >>> Budget(table_bytes=2e8, seconds=30)
-    Budget(table_bytes=200000000, rows=5000000000, nodes=1000000000, rounds=200, seconds=30)
+    Budget(table_bytes=200000000, rows=5000000000, nodes=1000000000, rounds=100, seconds=30)
     """
 
     table_bytes: int = 1_000_000_000
     rows: int = 5_000_000_000
     nodes: int = 1_000_000_000
-    rounds: int = 200
+    rounds: int = 100
     seconds: float | None = None
 
     def __post_init__(self) -> None:

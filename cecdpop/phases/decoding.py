@@ -78,7 +78,7 @@ class Decoder:
     async def _take_value(self, number: int, own: Vector, cost: int) -> int | None:
         agent, graph, domains = self.agent, self.graph, self.domains
         scores = np.where(domains[agent.number], own + graph.answers(domains).sum(axis=0), inf)
-        finite, luck = scores[scores < inf], self.rng.random_sample(len(scores))
+        finite, luck = scores[scores < inf], graph.luck(self.rng)
         if not len(finite):
             return None
         if self.failures:  # the same preferences would lead to the same dead end

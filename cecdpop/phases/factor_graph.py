@@ -49,6 +49,11 @@ class FactorGraph:
         self.heard: list[dict[int, Vector]] = [{} for _ in self.edges]
         self.entries = sum(edge.costs.size for edge in self.edges)
 
+    def luck(self, rng: np.random.RandomState) -> Vector:
+        """A random number for each of the agent's values, which is the same whatever has been pruned."""
+        domain = self.agent.domains[self.agent.number]
+        return rng.random_sample(len(domain))[domain]
+
     def answers(self, domains: Mapping[int, Mask] | None = None) -> Vector:
         """Each constraint's least cost for each of the agent's values, with the others in their `domains`."""
         self.agent.meter.spend(0, self.entries)

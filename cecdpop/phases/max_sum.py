@@ -46,7 +46,7 @@ async def max_sum(agent: Agent, rounds: int, seed: int) -> None:
         return
     graph, rng = FactorGraph(agent), np.random.RandomState([int(seed) % 2**32, agent.number])
     decoder = Decoder(agent, graph, rng)
-    own = graph.unary + NOISE * max(spread, 1) * rng.random_sample(len(graph.unary))
+    own = graph.unary + NOISE * max(spread, 1) * graph.luck(rng)
     inbox: dict[int, deque[Preferences]] = {x: deque() for x in agent.neighbours}
     q = np.zeros((len(graph.edges), len(own)))  # from the variable to each constraint
     r = np.zeros_like(q)  # and back

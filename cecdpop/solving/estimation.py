@@ -132,7 +132,7 @@ def estimate(
     if algorithm == BNB:
         raise InputError(f"{BNB} is a search, and its work cannot be projected; give it a time limit instead")
     chosen, owners = variant(algorithm, without), list(problem.agents.values())
-    return estimate_network(cost_network(problem), owners, chosen, root_number, budget, latency, seed)
+    return _estimate(counting_run(cost_network(problem), owners, chosen, root_number, budget, latency), seed)
 
 
 def estimate_network(
@@ -144,8 +144,16 @@ def estimate_network(
     latency: float = 0.0,
     seed: int = 0,
 ) -> Estimate:
-    """`estimate`, for those who have the costs already. The budget limits the phases before UTIL."""
-    run = counting_run(network, owners, algorithm, root, budget, latency)
+    """`estimate`, for those who have the costs already. The budget limits the phases before UTIL.
+
+    Tables of runs keep one projection for all budgets, so this refuses an algorithm that adapts to its own.
+    """
+    if algorithm.inference != "util":
+        raise InputError(f"the work of {algorithm.label} depends on its budget; use estimate(budget=...)")
+    return _estimate(counting_run(network, owners, algorithm, root, budget, latency), seed)
+
+
+def _estimate(run: Run, seed: int) -> Estimate:
     with no_garbage_collection():
         outcome = run.prepare()
         return (

@@ -70,7 +70,7 @@ class SparseTable:
             return cls(tuple(keep), shape, nodes, root, costs, ceiling)
         walk = Walk(_as_inputs(tables), {}, (*keep, *drop), sizes, len(levels_of(shape)), cls.shares_nodes)
         walk.finish(meter)
-        return cls(tuple(keep), shape, walk.nodes.array, int(walk.state[ROOT]), walk.costs.array, ceiling)
+        return cls(tuple(keep), shape, walk.nodes, int(walk.state[ROOT]), walk.costs, ceiling)
 
     @classmethod
     def best(

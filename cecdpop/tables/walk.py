@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables import sparse_kernel as kernel
-from cecdpop.tables.buffer import Buffer
 from cecdpop.tables.jit import WORD, address
 from cecdpop.tables.meter import Meter, OverBudgetError
 from cecdpop.tables.nodes import BASE, doubled, radices_of
@@ -84,7 +83,7 @@ class Walk:
         self.state = np.zeros(9, np.int64)
         self.state[kernel.LEAST] = FORBIDDEN
         self.arrays = self._plan(tables, span, np.array(radices, np.int64), masks, size)
-        self.nodes, self.costs = Buffer(2 * self.headroom), Buffer(2 * self.headroom)
+        self.nodes, self.costs = np.empty(2 * self.headroom, np.int64), np.empty(2 * self.headroom, np.int64)
         slots = 0
         if share:  # half of the slots must hold a block's nodes
             block_nodes = sum(accumulate(radices[outer : kept - 1], mul, initial=1))
@@ -123,7 +122,7 @@ class Walk:
     def finish(self, meter: Meter) -> None:
         state, counts = self.state, (self.outer, self.kept, self.headroom, WORK_PER_CALL)
         while True:
-            kernel.walk(*self.arrays, self.nodes.array, self.costs.array, self.index, *counts)
+            kernel.walk(*self.arrays, self.nodes, self.costs, self.index, *counts)
             words, rows, visited = (int(state[i]) for i in (kernel.WORDS, kernel.ROWS, kernel.VISITED))
             finished = bool(state[kernel.LEVEL] < 0)
             meter.check(WORD * (words + rows) + self.index.nbytes, visited, exact=finished)
@@ -131,11 +130,12 @@ class Walk:
                 raise OverBudgetError("table_bytes", WORD * (words + rows), False)
             if finished:
                 break
+            # Resizing in place lets the allocator move pages instead of copying them.
             for buffer, used in (self.nodes, words), (self.costs, rows):
-                if used + self.headroom > len(buffer.array):
-                    buffer.resize(used + self.headroom + min(3 * used, 2**16 + used // 4))
+                if used + self.headroom > len(buffer):
+                    buffer.resize(used + self.headroom + min(3 * used, 2**16 + used // 4), refcheck=False)
             if 2 * state[kernel.DISTINCT] > len(self.index):
                 self.index = doubled(self.index)
-        self.nodes.resize(words)
-        self.costs.resize(rows)
+        self.nodes.resize(words, refcheck=False)
+        self.costs.resize(rows, refcheck=False)
         meter.spend(WORD * (words + rows), visited)

@@ -51,8 +51,11 @@ def duration(seconds: float) -> str:
 
 def two_digits(number: float) -> str:
     """
-    >>> two_digits(1.04), two_digits(3.14), two_digits(12345), two_digits(2.5e11)
-    ('1', '3.1', '12,000', '2.5e11')
+    >>> two_digits(1.04), two_digits(3.14), two_digits(12345), two_digits(2.5e11), two_digits(1e20)
+    ('1', '3.1', '12,000', '250 billion', '1.0e20')
     """
     rounded = float(f"{number:.2g}")
+    for word, size in ("million", 1e6), ("billion", 1e9), ("trillion", 1e12):
+        if size <= rounded < 1000 * size:
+            return f"{rounded / size:g} {word}"
     return f"{rounded:,g}" if rounded < 10**6 else f"{Decimal(rounded):.1e}".replace("+", "")

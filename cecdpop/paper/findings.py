@@ -30,11 +30,11 @@ def of_figure(verdicts: pd.DataFrame) -> str:
         ours.append(
             f"level with {name}" if v.verdict == Verdict.UNCLEAR else f"{times(v.speedup)} than {name}"
         )
-        papers.append(span([v.paper_speedup_low, v.paper_speedup_high]))
+        papers.append(f"{span([v.paper_speedup_low, v.paper_speedup_high])} times faster than {name}")
     words = f"At the paper's sizes, CeC-DPOP is projected to be {listed(ours)}."
     if (verdicts.verdict == Verdict.NONE).any():
         return f"{words} This run is too small for a verdict."
-    return f"{words} The paper has it faster than each, by {listed(f'{each} times' for each in papers)}."
+    return f"{words} The paper has it {listed(papers)}."
 
 
 def of_claims(verdicts: pd.DataFrame) -> str:
@@ -64,19 +64,17 @@ def _against(verdicts: pd.DataFrame) -> str:
     )
     if words.nunique() == 1 and len(words) > 1:
         return f"{words.iloc[0]} in every figure"
-    return listed(f"{word} in {figures_named(own['item'])}" for word, own in verdicts.groupby(words))
+    return ", and ".join(f"{word} in {figures_named(own['item'])}" for word, own in verdicts.groupby(words))
 
 
 def of_steps(gains: pd.DataFrame) -> str:
     stated = gains[gains.basis == "projected"]
-    of_cec, of_all = (stated[stated.step == step] for step in (ablation.THEN_CEC, ablation.ALL_FOUR))
+    of_cec = stated[stated.step == ablation.THEN_CEC]
     is_radio = of_cec.panel.map(lambda item: FIGURES[item].panels[0].generator.__name__ == "rlfa")
     return (
         f"Nearly all of the gain over DPOP comes from arc consistency and from storing only feasible rows: "
         f"cross-edge consistency itself is worth a factor of {span(of_cec.seconds[~is_radio])} on random "
         f"problems, and {span(of_cec.seconds[is_radio])} on radio links."
-        if len(of_all)
-        else NOTHING
     )
 
 

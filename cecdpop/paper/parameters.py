@@ -112,6 +112,8 @@ def _budget(budget: Budget, max_bytes: int | None, max_rows: int | None) -> Budg
 
 def _sized(sweep: Sweep, panel: Panel, size: Profile, instances: int | None) -> Panel:
     most = size.stated if panel.name == STATED else size.other
+    if sweep.item == "ablation_steps":
+        most = size.ablated if panel.measured == 0 else size.other
     panel = replace(panel, instances=instances or min(most, sweep.instances_of(panel)))
     if panel.name == STATED and not sweep.counts_pairs:
         panel = replace(panel, measured=size.measured, most_rows=size.most_rows)

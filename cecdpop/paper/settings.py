@@ -20,15 +20,16 @@ class Profile(NamedTuple):
     stated: int  # instances of each of the paper's own points
     measured: int  # how many of those are really run, if they fit
     most_rows: float  # and if they are projected to visit no more
+    ablated: int  # instances of those that the ablation repeats
     other: int  # instances of a point of any other panel, at most
     points: int | None = None  # of each panel, from its start
     other_points: int | None = None  # of any other panel, evenly spread
 
 
 PROFILES = {
-    "smoke": Profile(stated=2, measured=1, most_rows=1e6, other=2, points=2),
-    "quick": Profile(stated=30, measured=1, most_rows=2e7, other=2, other_points=4),
-    "paper": Profile(stated=30, measured=10, most_rows=float("inf"), other=50),
+    "smoke": Profile(stated=2, measured=1, most_rows=1e6, ablated=2, other=2, points=2),
+    "quick": Profile(stated=30, measured=1, most_rows=2e7, ablated=5, other=2, other_points=4),
+    "paper": Profile(stated=30, measured=10, most_rows=float("inf"), ablated=30, other=50),
 }
 
 _AXES = {

@@ -134,7 +134,14 @@ class Table2(Study):
     def robustness(self) -> Markdown:
         checks = robustness(self.runs, self.tables["robustness"])
         checks.to_csv(Path(self.out, "figures", "table2_checks.csv"), index=False, float_format="%.6g")
-        return tables.show(tables.robustness_table(checks))
+        if self.sweep.profile == "paper":
+            return tables.show(tables.robustness_table(checks))
+        table = tables.robustness_table(robustness(committed(FIGURES), committed(["robustness"])))
+        note = (
+            "This table is from the committed results. This run's smaller one is in "
+            "`figures/table2_checks.csv`."
+        )
+        return Markdown(f"{note}\n\n{tables.markdown(table)}")
 
     def measures(self) -> Markdown:
         return tables.show(tables.measure_table(self.runs))
@@ -142,7 +149,12 @@ class Table2(Study):
 
 class Ablation(Study):
     def finding(self) -> Markdown:
-        return Markdown(f"**Finding.** {findings.of_steps(ablation.speed_ups(self.runs, ablation.STEPS))}")
+        if self.sweep.profile == "paper":
+            return Markdown(
+                f"**Finding.** {findings.of_steps(ablation.speed_ups(self.runs, ablation.STEPS))}"
+            )
+        words = findings.of_steps(ablation.speed_ups(committed(["ablation_steps"]), ablation.STEPS))
+        return Markdown(f"**Finding, from the committed results.** {words} What follows is this smaller run.")
 
     def figure(self) -> Image:
         gains = ablation.speed_ups(self.runs, ablation.STEPS)

@@ -11,7 +11,7 @@ from cecdpop.paper.settings import ABLATED, FIGURES, title
 def factor(value: float) -> str:
     """
     >>> factor(1.043), factor(0.96), factor(3.14), factor(12345), factor(2.5e11)
-    ('1.04', '0.96', '3.1', '12,000', '2.5e11')
+    ('1.04', '0.96', '3.1', '12,000', '250 billion')
     """
     return f"{value:.2f}" if 0.9 <= value < 1.1 else two_digits(value)
 
@@ -50,10 +50,12 @@ def listed(words: Iterable[str]) -> str:
 
 def figures_named(items: Iterable[str]) -> str:
     """
-    >>> figures_named(["fig10", "fig14"]), figures_named(["fig10"])
-    ('Figs. 10 and 14', 'Fig. 10')
+    >>> figures_named(["fig10", "fig14"]), figures_named(["fig10"]), figures_named(["fig10", "fig11", "fig12"])
+    ('Figs. 10 and 14', 'Fig. 10', 'Figs. 10-12')
     """
     numbers = [item.removeprefix("fig") for item in dict.fromkeys(items)]
+    if len(numbers) > 2 and int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:
+        return f"Figs. {numbers[0]}-{numbers[-1]}"
     return f"{'Figs.' if len(numbers) > 1 else 'Fig.'} {listed(numbers)}"
 
 
@@ -61,4 +63,4 @@ def setting_name(panel: str, x: float) -> str:
     """Of a point of the ablation."""
     if panel in ABLATED:
         return f"{title(panel)}, {FIGURES[panel].panels[0].varies} = {x:g}"
-    return f"{panel}, n = {x:g}"
+    return f"{panel.replace('RLFA', 'radio')}, n = {x:g}"

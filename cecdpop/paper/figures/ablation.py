@@ -1,5 +1,7 @@
 """The ablation's figures."""
 
+from math import log10
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -10,7 +12,13 @@ from cecdpop.paper.settings import FIGURES, problem_kind
 from cecdpop.paper.words import factor, setting_name
 from cecdpop.viz.style import STYLES, paper_style
 
-IN_TURN = list(STEPS)[:4]
+IN_TURN = dict(
+    zip(
+        STEPS,
+        ("1. The BFS\ntree", "2. Arc\nconsistency", "3. Sparse\ntables", "4. Cross-edge\nconsistency"),
+        strict=False,
+    )
+)
 
 
 def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
@@ -19,7 +27,7 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
     with paper_style():
         figure = Figure(figsize=(9.8, 3.9), layout="constrained")
         axes = figure.subplots(1, len(IN_TURN), sharex=True, sharey=True)
-        for ax, step in zip(axes, IN_TURN, strict=True):
+        for ax, (step, heading) in zip(axes, IN_TURN.items(), strict=True):
             rows = ordered[ordered.step == step].reset_index()
             colour = STYLES["cec-dpop"].colour if step == THEN_CEC else "0.3"
             for y, r in enumerate(rows.itertuples()):
@@ -39,10 +47,7 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
                     size=8.5,
                 )
             ax.axvline(1, color="0.2", lw=0.8)
-            ax.set(
-                xscale="log",
-                title=step.replace("CeC", "cross-edge consistency").replace("AC", "arc consistency"),
-            )
+            ax.set(xscale="log", title=heading)
             ax.grid(False, axis="y")
         names = []
         for r in rows.itertuples():
@@ -50,14 +55,19 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
             names.append(f"{setting_name(r.panel, r.x)}{kind}: {r.basis}")
         axes[0].set_yticks(rows.index, names)
         axes[0].invert_yaxis()
-        low, high = axes[0].get_xlim()
-        axes[0].set_xlim(low, high * (high / low) ** 0.3)
-        parts.plain_ticks(axes[0].xaxis, most=4)
+        shown = ratios[ratios.step.isin(list(IN_TURN))][["seconds", "seconds_low", "seconds_high"]]
+        low, high = min(0.5, shown.min(axis=None) / 2), max(10, shown.max(axis=None))
+        axes[0].set_xlim(low, high * (high / low) ** 0.55)
+        axes[0].set_xticks([tick for tick in (1, 1e3, 1e6, 1e9) if tick < high * 30])
+        axes[0].xaxis.set(
+            major_formatter=lambda value, _: f"$10^{{{round(log10(value))}}}$" if value > 1 else "1"
+        )
+        axes[0].set_xticks([], minor=True)
         figure.supxlabel(
             "Times faster than without the step (log scale; below 1, the step slows the solver)", size=9.5
         )
-        size = parts.instances(sweep, sweep.panels[0])
-        note = f"Geometric means of {size}; hatched bars are projected, and solid ones measured."
+        projected, measured = (parts.instances(sweep, sweep.panels[place]) for place in (-1, 0))
+        note = f"Hatched bars are projected ({projected}), and solid ones measured ({measured})."
         if ratios.seconds_low.notna().any():
             note += " Lines are 95% intervals."
         parts.caption(figure, sweep, "From DPOP to CeC-DPOP in four steps: what each one gains", note)

@@ -28,23 +28,20 @@ _SHORT = {
 def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
     """On a log scale, where twice as slow is as far from the middle as twice as fast."""
     with paper_style():
-        figure = Figure(figsize=(9.8, 1.55 + 0.185 * len(verdicts)), layout="constrained")
+        figure = Figure(figsize=(9.8, 1.9 + 0.175 * len(verdicts)), layout="constrained")
         ax = figure.subplots()
         y, ticks, names, notes = 0.0, [], [], []
         for baseline, own in verdicts.groupby("baseline", sort=False):
             colour, marker, _ = STYLES[str(baseline)]
-            y += 0.55
-            place = (0, y + 1), (-255, 0), ax.get_yaxis_transform(), "offset points"
-            ax.annotate(f"Against {label(str(baseline))}", *place, va="center", weight="bold", size=8.8)
+            y += 1.25
+            place = (0, y), (-5, 0), ax.get_yaxis_transform(), "offset points"
+            ax.annotate(
+                f"Against {label(str(baseline))}", *place, ha="right", va="center", weight="bold", size=8.8
+            )
             for v in own.itertuples():
                 y += 1
-                ax.plot(
-                    [v.paper_speedup_low, v.paper_speedup_high],
-                    [y, y],
-                    color=PAPER,
-                    lw=6.5,
-                    solid_capstyle="projecting",
-                )
+                width = v.paper_speedup_high - v.paper_speedup_low
+                ax.barh(y, width, 0.6, v.paper_speedup_low, color=PAPER, edgecolor=PAPER, lw=0.8)
                 ax.plot([v.speedup_low, v.speedup_high], [y, y], color="black", lw=1.2)
                 ax.plot([v.speedup], [y], color=colour, marker=marker, mec="black", mew=0.5, ms=5.5)
                 experiment = FIGURES[v.item]
@@ -58,8 +55,11 @@ def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
                 notes.append(
                     v.verdict if v.verdict == Verdict.UNCLEAR else f"{times(v.speedup)}: {_SHORT[v.verdict]}"
                 )
-        ax.set(xscale="log", ylim=(y + 0.8, 0.2), xlabel="Speed-up (log scale)")
-        least, most = min(0.03, ax.get_xlim()[0]), max(100, ax.get_xlim()[1])
+        ax.set(xscale="log", ylim=(y + 0.8, 0.6), xlabel="Times faster (log scale)")
+        least, most = (
+            min(0.03, verdicts.speedup_low.min() / 2, verdicts.speedup.min() / 2),
+            max(100, verdicts.speedup_high.max() * 3, verdicts.speedup.max() * 3),
+        )
         ax.axvspan(least, 1, color="0.95", zorder=0)
         ax.axvline(1, color="0.2", lw=0.8)
         ax.set_xlim(least, most)
@@ -67,7 +67,7 @@ def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
             ax.annotate(
                 words, (1, 1), (shift, 3), ax.get_xaxis_transform(), "offset points", ha=side, size=8.8
             )
-        parts.plain_ticks(ax.xaxis)
+        parts.plain_ticks(ax.xaxis, every=3 if most > 1e5 else 1)
         ax.set_yticks(ticks, names, size=8.3)
         ax.grid(False, axis="y")
         ax.secondary_yaxis("right").set_ticks(ticks, notes, size=8.3)

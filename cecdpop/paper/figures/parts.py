@@ -76,12 +76,11 @@ def mark_durations(ax: Axes) -> None:
     mark_levels(ax, _DURATIONS)
 
 
-def plain_ticks(axis: Axis, most: int = 9) -> None:
-    """Powers of ten, written out where they are short."""
+def plain_ticks(axis: Axis, every: int = 1) -> None:
+    """At `every` so many powers of ten, written out."""
+    ticks = LogLocator(base=10**every, numticks=99)
     axis.set(
-        major_locator=LogLocator(numticks=most),
-        major_formatter=lambda value, _: two_digits(value),
-        minor_locator=NullLocator(),
+        major_locator=ticks, major_formatter=lambda value, _: two_digits(value), minor_locator=NullLocator()
     )
 
 

@@ -132,11 +132,8 @@ class Diagram:
             said = messages.get((i, j)) or messages.get((j, i))
             if (label := said or ", ".join(filter(None, hard))) and len(self.hard) <= MOST_LABELLED_EDGES:
                 middle, size = curve[len(curve) // 2], np.array([text_width(label, 12), 15])
-                if not dashed and abs(curve[-1, 1] - curve[0, 1]) < self.card[1] + 40 and self.is_tree:
-                    # On so short an edge the label would hide the edge, so it goes on the outer side.
-                    upper, lower = sorted((curve[0], curve[-1]), key=lambda end: end[1])
-                    side = -1 if lower[0] < upper[0] else 1
-                    middle = middle + np.array([side * (size[0] / 2 + 10 + abs(lower[0] - upper[0]) / 8), 0])
+                if self.is_tree and not dashed and abs(self.at[i, 1] - self.at[j, 1]) < self.card[1] + 40:
+                    middle = self._beside(curve, size)  # on so short an edge, a label would hide it
                 labels += [
                     Box(*_point(middle), *_point(size), colour="paper"),
                     Text(*_point(middle), label, 12, "active" if said else "ink"),
@@ -156,7 +153,7 @@ class Diagram:
         graph.add_edges_from(edge for c in problem.constraints for edge in combinations(c.scope, 2))
         order = nx.dfs_preorder_nodes(graph, sort_neighbors=lambda others: sorted(others, key=graph.degree))
         turn = {x: 2 * pi * k / len(graph) for k, x in enumerate(order)}
-        rx, ry = np.maximum((self.card + 14) * len(graph) / 5, (max(self.card[0] + 85, 140), 140))
+        rx, ry = np.maximum((self.card + 14) * len(graph) / 5, (1.5 * self.card[0] + 95, 135))
         return np.array([(-rx * sin(turn[x]), -max(ry, 0.6 * rx) * cos(turn[x])) for x in problem.variables])
 
     def _levels(self, parents: list[int | None]) -> NDArray[np.float64]:
@@ -191,6 +188,16 @@ class Diagram:
             return int(near.all(axis=2).any(axis=0).sum())
 
         return min((middle + bend * normal for bend in BENDS), key=hits)
+
+    def _beside(self, curve: NDArray[np.float64], size: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The centre of a label: on the edge's outer side, unless it covers less of other edges inside."""
+        upper, lower = sorted((curve[0], curve[-1]), key=lambda end: end[1])
+        middle, outward = (upper + lower) / 2, -1 if lower[0] < upper[0] else 1
+        shift = np.array([outward * (size[0] / 2 + 10 + abs(lower[0] - upper[0]) / 8), 0])
+        edges = np.vstack([self._curve(*edge, control) for edge, control in self.controls.items()])
+        return min(
+            middle + shift, middle - shift, key=lambda at: (abs(edges - at) < size / 2).all(axis=1).sum()
+        )
 
     def _arrow(self, i: int, j: int) -> list[Shape]:
         control = self.controls[min(i, j), max(i, j)]

@@ -136,7 +136,7 @@ class Replay:
             "Each agent must choose one of its variable's values, so that every hard constraint holds and "
             f"the soft ones add up to the {'most' if problem.sense == 'max' else 'least'} possible."
         )
-        graph = Diagram(problem, with_domains=True).scene
+        graph = Diagram(problem).scene
         detail = partial(panels.listing, ("constraint", "on", "kind"), rows)
         self.steps.append(Step("Graph", sentence, graph, detail, None))
         if self.sums.soft:
@@ -263,7 +263,7 @@ class Replay:
             sentence = f"{own.name} sends CeC({own.name}, NULL) to {to}, because no path continues that way."
             return sentence, partial(caption, "NULL: no matrix", colour="faint")
         if isinstance(content, CrossMatrix):
-            top = self.variables[self._lca(event.sender, j)]
+            top = self.variables[self.lca(event.sender, j)]
             sentence = (
                 f"{own.name} sends {matrix_name(own, top)} across the cross edge, so that {to} can "
                 "transpose it and join the two halves of the path."
@@ -281,7 +281,7 @@ class Replay:
             )
         return sentence, partial(panels.matrix, content.matrix, own, top)
 
-    def _lca(self, i: int, j: int) -> int:
+    def lca(self, i: int, j: int) -> int:
         answers = (e.content.found for e in self.result.trace if isinstance(e.content, Lca))
         return next(found[edge][0] for found in answers if (edge := (min(i, j), max(i, j))) in found)
 

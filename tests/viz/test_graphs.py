@@ -25,6 +25,13 @@ def test_a_tree_is_drawn_by_depth_from_its_root():
     assert y["x1"] < y["x2"] < y["x5"] == y["x4"] < y["x6"] < y["x3"] < y["x7"]
 
 
+@pytest.mark.parametrize("kind", ["bfs", "dfs"])
+def test_no_label_of_the_example_covers_another(kind):
+    ax = draw_tree(worked_example(), kind, "x1", Figure().subplots())
+    ax.figure.draw_without_rendering()
+    assert not any(a.overlaps(b) for a, b in combinations([t.get_window_extent() for t in ax.texts], 2))
+
+
 def test_a_name_is_not_read_as_mathtext():
     ax = draw_graph(Problem({r"$\oops$": [0]}), Figure().subplots())
     ax.figure.draw_without_rendering()

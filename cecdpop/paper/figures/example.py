@@ -164,11 +164,12 @@ def matrix_products(replay: Replay) -> Figure:
             name = panels.matrix_name(replay.variables[i], replay.variables[content.x_l])
             messages.setdefault(depths[j], {})[i, j] = name
         elif isinstance(content, CrossMatrix) and j is not None and (i, j) not in replay.closed:
-            messages.setdefault(across, {})[i, j] = ""
+            name = panels.matrix_name(replay.variables[i], replay.variables[replay.lca(i, j)])
+            messages.setdefault(across, {})[i, j] = name
         elif isinstance(content, Product | Intersection) and (content.to, i) not in replay.closed:
             # Both ends of a cross edge compute line 16; only the first is shown.
             work.setdefault(across if event.line == 16 else depths[i], []).append(step)
-    stages = []
+    trees, equations = [], []
     for letter, stage in zip(ascii_lowercase, sorted(work), strict=False):
         agents = [step.event.sender for step in work[stage] if step.event]
         tree = section.scene(agents, messages.get(stage))
@@ -177,10 +178,16 @@ def matrix_products(replay: Replay) -> Figure:
             for i, step in zip(agents, work[stage], strict=True)
         ]
         title = "Across the cross edge" if stage == across else f"Down to depth {stage}"
-        stages.append(
-            beside(_titled(f"({letter}) {title}", tree), wrapped(products, 920, gap=30), gap=24, centred=True)
-        )
-    return to_figure(stacked(*stages, gap=18) if stages else caption("This run multiplies no matrices."))
+        trees.append(_titled(f"({letter}) {title}", tree))
+        equations.append(wrapped(products, 920, gap=30))
+    if not trees:
+        return to_figure(caption("This run multiplies no matrices."))
+    column = Scene(max(tree.width for tree in trees), 0, [])  # so that the products line up
+    stages = [
+        beside(stacked(column, a, gap=0), b, gap=24, centred=True)
+        for a, b in zip(trees, equations, strict=True)
+    ]
+    return to_figure(stacked(*stages, gap=12))
 
 
 def surviving_pairs(replay: Replay) -> Figure:

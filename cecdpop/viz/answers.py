@@ -76,7 +76,7 @@ class Answers:
         plan = self._plan()
         parts = [
             f"<p><b>{escape(self.summary())}</b><br>{escape(self._size())}</p>",
-            *(f"<p>A note on {escape(warning)}.</p>" for warning in self.warnings),
+            *(f"<p><em>Warning</em> – {escape(warning)}.</p>" for warning in self.warnings),
             plan,
             "<div style='display:flex;flex-wrap:wrap;gap:0 2em;align-items:flex-start'>",
             f"<div>{self._assignment()}</div><div>{self._comparison()}</div></div>",

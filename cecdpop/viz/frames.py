@@ -12,7 +12,7 @@ from cecdpop.viz.scene import Box, Line, Scene, Shape, Text, css, moved, stacked
 SECONDS_A_STEP = 2  # when playing
 ORANGE = "orange: the agent at work and its message"
 LEAST_HEIGHT = 340
-LEAST_WIDTHS = 420, 560  # of a picture's two panels
+LEAST_WIDTHS = 420, 560  # of the two panels
 
 
 class Frames:
@@ -23,6 +23,7 @@ class Frames:
         # A deep tree is given the room that it needs, since shrinking would make it illegible.
         scenes = [replay.diagram.scene()]
         scenes += [self._detail(k) for k in replay.starts.values() if self.steps[k].place]
+        self.tree_width = max(LEAST_WIDTHS[0], scenes[0].width)
         self.height = max(LEAST_HEIGHT, *(scene.height + 10 for scene in scenes))
 
     def html(self, position: int) -> str:
@@ -34,9 +35,9 @@ class Frames:
             f'<div style="{faint}">{self._heading(position)}</div>'
             f'<div role="status" style="min-height:50px;font-size:15px">{escape(step.sentence)}</div>'
             '<div style="display:flex;flex-wrap:wrap;gap:0 16px">'
-            f'<div style="flex:4 1 280px;{panel}">{to_svg(step.diagram())}</div>'
-            f'<div style="flex:5 1 420px;{panel}">{to_svg(self._detail(position))}</div></div>'
-            f'<div style="{faint}">{self._legend(position)}</div></div>'
+            f'<div style="flex:{self.tree_width:.0f} 1 280px;{panel}">{to_svg(step.diagram())}</div>'
+            f'<div style="flex:{LEAST_WIDTHS[1]} 1 420px;{panel}">{to_svg(self._detail(position))}</div>'
+            f'</div><div style="{faint}">{self._legend(position)}</div></div>'
         )
 
     def picture(self, position: int) -> Scene:

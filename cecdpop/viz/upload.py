@@ -12,7 +12,7 @@ from typing import Any
 import ipywidgets as w
 
 from cecdpop.errors import InputError, InputWarning, require_number
-from cecdpop.formats import load
+from cecdpop.formats import load, loads
 from cecdpop.model.budget import Budget
 from cecdpop.model.problem import Problem
 from cecdpop.paths import DATA
@@ -69,7 +69,7 @@ def solve_your_own(
             require_number("time_limit", time_limit, 0)
         budget = Budget(table_bytes=max_bytes, seconds=time_limit)
         form = Form(_checked_names(algorithms), None if root is None else str(root), budget)
-        form.solve(partial(_from_text, text) if text else partial(_from_path, path or EXAMPLE))
+        form.solve(partial(loads, text) if text else partial(_from_path, path or EXAMPLE))
     except InputError as error:
         # IPython then shows the message alone, and not under a screen of our own source.
         lines = [f"InputError: {error}"]
@@ -91,7 +91,7 @@ class Form(w.VBox):
         self.view = w.HTML()
         self.view.add_class("jp-RenderedHTMLCommon")  # for JupyterLab's look of a table
         self.upload.observe(self._uploaded, "value")
-        self.button.on_click(lambda _: self._attempt(partial(_from_text, self.text.value)))
+        self.button.on_click(lambda _: self._attempt(partial(loads, self.text.value)))
         self.children = [w.HBox([self.upload, self.text, self.button]), self.view]
 
     def solve(self, read: Callable[[], Problem]) -> None:
@@ -154,14 +154,6 @@ def _from_path(path: str | os.PathLike[str]) -> Problem:
         if is_example and os.path.exists(DATA.parent / path):
             return load(DATA.parent / path)
     return load(path)
-
-
-def _from_text(text: str) -> Problem:
-    if not isinstance(text, str):
-        raise InputError(f"expected the text of a problem file, not {text!r:.80}")
-    if not text.strip():
-        raise InputError("there is no text; paste the content of a problem file")
-    return _from_files({"pasted text": text.encode(errors="replace")})
 
 
 def _from_files(files: Mapping[str, bytes]) -> Problem:

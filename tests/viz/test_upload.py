@@ -40,6 +40,14 @@ def test_the_readmes_path_is_found_from_any_folder_unless_the_user_has_that_file
     assert solve_your_own("data/examples/depots.wcsp", algorithms=["dpop"]).answers.answer.objective == 5
 
 
+def test_the_radio_example_is_drawn_as_a_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert (
+        "alt='The frequency plan'"
+        in solve_your_own("data/examples/valley", algorithms=["cec-bnb"]).view.value
+    )
+
+
 def test_the_saved_output_holds_the_answer(form):
     assert "The answer is cec-dpop&#x27;s: optimal, objective 5." in form._repr_mimebundle_()["text/html"]
 
@@ -58,7 +66,7 @@ def test_the_files_of_a_radio_instance_give_a_plan_and_the_readers_warning(form)
     upload(form, RADIO)
     assert form.answers.answer.objective == 40
     assert "alt='The frequency plan'" in form.view.value
-    assert "A note on the upload: it asks for the fewest" in form.view.value
+    assert "– the upload: it asks for the fewest" in form.view.value
 
 
 @pytest.mark.parametrize(
@@ -78,7 +86,7 @@ def test_a_bad_upload_replaces_the_answer_by_a_message(form, files, message):
 
 def test_an_empty_box_gets_a_message(form):
     form.button.click()
-    assert "there is no text" in form.view.value
+    assert "the text is empty" in form.view.value
 
 
 def test_a_users_text_stays_text(form):

@@ -12,15 +12,13 @@ from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import MOST
 from cecdpop.solving.algorithms import BNB, steps_off, variant
-from cecdpop.solving.arguments import checked
-from cecdpop.solving.estimation import estimate_network
 from cecdpop.solving.propagation import propagate
 from cecdpop.solving.solver import solve_without_advice
 from cecdpop.solving.unit_costs import COUNTS, seconds_for
 from cecdpop.tables.meter import OverBudgetError
 
 # The statuses that a row has beside those of a result.
-NOT_RUN, PROPAGATED, FEASIBLE = "not_run", "propagated", "feasible"
+NOT_RUN, PROPAGATED = "not_run", "propagated"
 PROJECTED = ("largest_table_rows", "table_bytes", "rows_visited", "nclo")
 
 
@@ -34,10 +32,8 @@ def project(instance: Instance, name: str) -> Row:
     algorithm, steps = steps_off(name)
     if algorithm == BNB:
         return {}
-    root, budget = checked(instance.problem, instance.root, instance.budget)
-    owners, chosen = list(instance.problem.agents.values()), variant(algorithm, steps)
     try:
-        expected = estimate_network(instance.network, owners, chosen, root, budget, instance.latency)
+        expected = instance.estimator(variant(algorithm, steps))
     except (OverBudgetError, InputError):  # out of time, or an algorithm that cannot be projected
         return {}
     if expected.status == Status.OVER_BUDGET:
@@ -84,7 +80,7 @@ def decide(instance: Instance, name: str) -> Row:
     problem = instance.problem
     rules = [hard(c.scope, c.allowed) for c in problem.constraints if c.is_hard]
     row = run(Instance(Problem(problem.domains, rules), instance.root, 0.0, instance.budget), name)
-    return {"status": FEASIBLE if row["status"] == Status.OPTIMAL else row["status"]}
+    return {"status": str(Status.FEASIBLE) if row["status"] == Status.OPTIMAL else row["status"]}
 
 
 def count_pairs(instance: Instance, name: str) -> Row:

@@ -115,7 +115,7 @@ def sweep_task(
         budget=Budget() if work is measure.project else sweep.budget,
         root=panel.root,
         latency=sweep.latency_at(panel, x),
-        turn=index,
+        turn=0 if work is measure.project else index,
     )
 
 

@@ -11,9 +11,11 @@ from typing import Any
 from cecdpop.errors import InputError, InputWarning
 from cecdpop.experiments.provenance import algorithm_digest, environment
 from cecdpop.model.budget import Budget
-from cecdpop.model.costs import CostNetwork, cost_network
+from cecdpop.model.costs import cost_network
 from cecdpop.model.problem import Problem
 from cecdpop.solving.algorithms import ALGORITHMS, BUILT_IN, Algorithm, steps_off
+from cecdpop.solving.arguments import checked
+from cecdpop.solving.estimation import Estimator
 
 Row = dict[str, Any]
 ERROR = "error"  # the status of a problem that cannot be read or solved, where the rest are to go on
@@ -29,8 +31,10 @@ class Instance:
     budget: Budget
 
     @cached_property
-    def network(self) -> CostNetwork:
-        return cost_network(self.problem)
+    def estimator(self) -> Estimator:
+        root, budget = checked(self.problem, self.root, self.budget)
+        owners = list(self.problem.agents.values())
+        return Estimator(cost_network(self.problem), owners, root, budget, self.latency)
 
 
 @dataclass(frozen=True, eq=False)

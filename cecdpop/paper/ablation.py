@@ -3,7 +3,6 @@
 import pandas as pd
 
 from cecdpop.experiments.averages import finished
-from cecdpop.experiments.measure import FEASIBLE
 from cecdpop.experiments.statistics import by_instance, speed_up
 from cecdpop.model.outcome import Status
 from cecdpop.paper.settings import ABLATED
@@ -56,7 +55,7 @@ def feasibility(runs: pd.DataFrame) -> pd.DataFrame:
     """For each point, how many of the literal generator's instances have a solution."""
     if (runs.status == Status.OVER_BUDGET).any():
         raise AssertionError("an instance was neither solved nor proved infeasible")
-    groups = runs.assign(feasible=runs.status.isin([FEASIBLE, Status.OPTIMAL])).groupby(
+    groups = runs.assign(feasible=runs.status.isin([Status.FEASIBLE, Status.OPTIMAL])).groupby(
         ["panel", "x"], sort=False
     )
     return groups.feasible.agg(feasible="sum", instances="size").reset_index()

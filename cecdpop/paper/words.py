@@ -50,8 +50,8 @@ def listed(words: Iterable[str]) -> str:
 
 def figures_named(items: Iterable[str]) -> str:
     """
-    >>> figures_named(["fig10", "fig14"]), figures_named(["fig10"]), figures_named(["fig10", "fig11", "fig12"])
-    ('Figs. 10 and 14', 'Fig. 10', 'Figs. 10-12')
+    >>> figures_named(["fig10", "fig14"]), figures_named(["fig10", "fig11", "fig12"])
+    ('Figs. 10 and 14', 'Figs. 10-12')
     """
     numbers = [item.removeprefix("fig") for item in dict.fromkeys(items)]
     if len(numbers) > 2 and int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:

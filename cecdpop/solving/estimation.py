@@ -135,22 +135,34 @@ def estimate(
     return _estimate(counting_run(cost_network(problem), owners, chosen, root_number, budget, latency), seed)
 
 
-def estimate_network(
-    network: CostNetwork,
-    owners: Sequence[str],
-    algorithm: Algorithm,
-    root: int | None,
-    budget: Budget,
-    latency: float = 0.0,
-    seed: int = 0,
-) -> Estimate:
-    """`estimate`, for those who have the costs already. The budget limits the phases before UTIL.
+class Estimator:
+    """Estimates several algorithms on one problem. Where one's phases continue another's, they run once."""
 
-    Tables of runs keep one projection for all budgets, so this refuses an algorithm that adapts to its own.
-    """
-    if algorithm.inference != "util":
-        raise InputError(f"the work of {algorithm.label} depends on its budget; use estimate(budget=...)")
-    return _estimate(counting_run(network, owners, algorithm, root, budget, latency), seed)
+    def __init__(
+        self, network: CostNetwork, owners: Sequence[str], root: int | None, budget: Budget, latency: float
+    ) -> None:
+        self.network, self.owners, self.settings = network, owners, (root, budget, latency)
+        # With latency, the clocks depend on the kind of table; with a time limit, each has its own.
+        self.shares_phases = not latency and budget.seconds is None
+        self.prepared: list[Run] = []
+
+    def __call__(self, algorithm: Algorithm) -> Estimate:
+        """Tables of runs keep one projection for all budgets, so one that adapts to its budget is refused."""
+        if algorithm.inference != "util":
+            raise InputError(f"the work of {algorithm.label} depends on its budget; use estimate(budget=...)")
+        for run in self.prepared:
+            done = run.algorithm.phases
+            if algorithm.phases[: len(done)] == done:
+                self.prepared.remove(run)
+                run.algorithm = replace(algorithm, phases=algorithm.phases[len(done) :])
+                break
+        else:
+            run = counting_run(self.network, self.owners, algorithm, *self.settings)
+        expected = _estimate(run, seed=0)
+        if self.shares_phases and expected.status is None:
+            run.algorithm = algorithm
+            self.prepared.append(run)
+        return expected
 
 
 def _estimate(run: Run, seed: int) -> Estimate:

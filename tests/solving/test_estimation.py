@@ -4,7 +4,9 @@ from hypothesis import given, settings
 
 from cecdpop import Budget, InputError, Problem, estimate, hard, inspect, soft, solve
 from cecdpop.generators import random_dcop, rlfa
-from cecdpop.solving.algorithms import PAPERS_FIVE
+from cecdpop.model.costs import cost_network
+from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE
+from cecdpop.solving.estimation import Estimator
 from tests.strategies import problems
 
 SPARSE = ["brc-dpop", "h-dpop", "cec-dpop"]
@@ -119,3 +121,11 @@ def test_inspect_decides_by_the_estimate():
 def test_a_search_is_not_estimated():
     with pytest.raises(InputError, match="cannot be projected"):
         estimate(random_dcop(5, 3), "cec-bnb")
+
+
+def test_sharing_phases_changes_no_estimate():
+    problem = random_dcop(14, 8)
+    shared = Estimator(cost_network(problem), problem.variables, None, Budget(), 0.0)
+    for name in *PAPERS_FIVE, *reversed(PAPERS_FIVE):
+        assert shared(ALGORITHMS[name]) == estimate(problem, name)
+    assert len(shared.prepared) < len(PAPERS_FIVE) + 1

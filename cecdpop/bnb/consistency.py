@@ -9,7 +9,10 @@ from cecdpop.bnb.effort import STEP_WORK, Effort
 from cecdpop.bnb.jit import entry_kernel, pointers
 from cecdpop.bnb.layout import NONE, Graph, Node, list_entries, vectors
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
-from cecdpop.phases.agent import InfeasibleError
+
+
+class InconsistentError(Exception):
+    """There is no solution. The message says where that showed."""
 
 
 class _Agenda(NamedTuple):
@@ -33,9 +36,8 @@ def drop_unsupported_values(
         effort.check_time()
         slot = _revise(graph, node, agenda, STEP_WORK)
         if slot != NONE:
-            finding = "arc consistency emptied the domain of {0} at constraint {constraint}"
-            name = network.factors[graph.table[slot]].name
-            raise InfeasibleError(finding, graph.variable[slot], constraint=name)
+            x, name = network.names[graph.variable[slot]], network.factors[graph.table[slot]].name
+            raise InconsistentError(f"arc consistency emptied the domain of {x} at constraint {name!r}")
 
 
 @entry_kernel(Graph, Node, _Agenda, int)

@@ -7,7 +7,7 @@ from time import monotonic, process_time
 
 import numpy as np
 
-from cecdpop.bnb.consistency import drop_unsupported_values
+from cecdpop.bnb.consistency import InconsistentError, drop_unsupported_values
 from cecdpop.bnb.cross_edges import forbid_unlinked_pairs
 from cecdpop.bnb.effort import STEP_WORK, Effort, StoppedError
 from cecdpop.bnb.layout import Graph, Node, lay_out, ready_for_search, root_node
@@ -17,7 +17,6 @@ from cecdpop.bnb.reduction import Reduction
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.model.outcome import Metrics, Outcome, Status
-from cecdpop.phases.agent import InfeasibleError
 from cecdpop.tables.meter import Meter
 
 Progress = Callable[[int, float | None, float], None]
@@ -46,9 +45,8 @@ def search(
     run = _Run(network, budget, progress)
     try:
         run.solve(cross_edge, root)
-    except InfeasibleError as error:
-        names = (network.names[x] for x in error.variables)
-        return run.infeasible(error.finding.format(*names, constraint=repr(error.constraint)))
+    except InconsistentError as error:
+        return run.infeasible(str(error))
     except StoppedError as error:
         return run.outcome(str(error))
     except KeyboardInterrupt:

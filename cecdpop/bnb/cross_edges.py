@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cecdpop.bnb.consistency import InconsistentError
 from cecdpop.bnb.effort import STEP_WORK, Effort
 from cecdpop.bnb.jit import entry_kernel, inner_kernel, pointers
 from cecdpop.bnb.layout import NONE, TABLES, VARIABLES, Graph, Node, vectors
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
-from cecdpop.phases.agent import InfeasibleError
 
 # Following every long path would take quadratic time, and they seldom rule anything out.
 LONGEST_PATH = 16  # variables
@@ -46,11 +46,12 @@ def forbid_unlinked_pairs(
         effort.check_time()
         table = _follow_paths(graph, node, forest, STEP_WORK)
         if table != NONE:
-            finding = (
-                "no values of {0} and {1} satisfy both constraint {constraint} and the tree path between them"
-            )
             factor = network.factors[table]
-            raise InfeasibleError(finding, *factor.scope, constraint=factor.name)
+            x, y = (network.names[z] for z in factor.scope)
+            raise InconsistentError(
+                f"no values of {x} and {y} satisfy both constraint {factor.name!r} "
+                "and the tree path between them"
+            )
     return forest.is_changed.nonzero()[0].tolist()
 
 

@@ -3,7 +3,7 @@ WORKERS ?= 1
 BIN := .venv/bin
 ENV := .venv/.installed
 
-.PHONY: env figures paper test lint lab
+.PHONY: env figures paper test test-quick lint lab
 
 env: $(ENV)
 
@@ -19,10 +19,13 @@ figures: $(ENV)
 	$(BIN)/cecdpop reproduce --profile quick --out out --workers $(WORKERS)
 
 paper: $(ENV)
-	$(BIN)/python -m cecdpop.paper.report.refresh --workers $(WORKERS)
+	$(BIN)/python -m cecdpop.paper.report.refresh --workers $(WORKERS) $(if $(RADIO),--radio '$(RADIO)')
 
 test: $(ENV)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+test-quick: $(ENV)
+	$(BIN)/python -m pytest -m 'not slow'
 
 lint: $(ENV)
 	$(BIN)/ruff check .

@@ -34,6 +34,8 @@ class Estimate:
     ----------
     largest_table_rows, rows_visited, nclo
         What the run's `Metrics` of these names would be.
+    largest_table_agent
+        The variable whose agent sends that table, or an empty string.
     table_bytes
         All tables and matrices together, which is what `Budget` limits.
     seconds
@@ -58,6 +60,7 @@ class Estimate:
     nclo: int
     seconds: float
     method: Method
+    largest_table_agent: str = ""
     error: float = 0.0
     status: Status | None = None
     explanation: str = ""
@@ -233,12 +236,14 @@ def project(run: Run, seed: int = 0) -> Estimate:
                 f"the sampling reached its cap on work, so {unsampled:,} joins have only an upper bound"
             )
 
+    largest = max(range(len(joins)), key=lambda i: sizes[i].rows)
     chain = _longest_chain(run, joins, [size.util for size in sizes], [size.value for size in sizes])
     nclo, checks, *in_joins = chain
     work = {"steps": _last_step(run, joins), "checks": float(checks)}
     work |= {name: float(min(amount, MOST)) for name, amount in zip(IN_JOINS, in_joins, strict=True)}
     return Estimate(
-        largest_table_rows=max(size.rows for size in sizes),
+        largest_table_rows=sizes[largest].rows,
+        largest_table_agent=run.network.names[joins[largest].agent.number] if sizes[largest].rows else "",
         table_bytes=run.meter.bytes_held + sum(size.nbytes for size in sizes),
         rows_visited=sum(round(size.util.rows) + round(size.value.rows) for size in sizes),
         nclo=int(nclo),

@@ -39,9 +39,10 @@ def supervised(run: Run, name: str, progress: bool, sample: bool = True) -> Outc
         rows = expected.rows_visited
         if expected.exceeds(budget, FAR_OVER):
             explanation = (
-                f"by a sampled estimate its tables would take about {byte_size(expected.table_bytes)} and "
-                f"its joins visit about {count(rows)} rows, so it was not started; the budget is "
-                f"{byte_size(budget.table_bytes)} and {count(budget.rows)} rows"
+                f"it was not started: by a sampled estimate, the UTIL table of agent "
+                f"{expected.largest_table_agent} would have about {count(expected.largest_table_rows)} rows, "
+                f"all tables take {byte_size(expected.table_bytes)} and all joins visit {count(rows)} rows; "
+                f"the budget is {byte_size(budget.table_bytes)} and {count(budget.rows)} rows"
             )
             limit = "table_bytes" if expected.table_bytes > budget.table_bytes else "rows"
             return run.outcome(Status.OVER_BUDGET, explanation, stopped_by=limit)

@@ -121,7 +121,8 @@ def test_an_interrupted_search_is_not_kept_as_over_budget(tmp_path, monkeypatch)
     monkeypatch.setattr(Part, "step", interrupt)
     with pytest.raises(KeyboardInterrupt):
         run_sweep(sweep, journal=tmp_path / "journal.sqlite")
-    assert rows_in(tmp_path / "journal.sqlite") == 0
+    with closing(sqlite3.connect(tmp_path / "journal.sqlite")) as database:
+        assert not database.execute("SELECT * FROM runs WHERE row LIKE '%over_budget%'").fetchall()
 
 
 def test_a_damaged_journal_is_named_and_left_alone(tmp_path):

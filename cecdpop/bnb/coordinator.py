@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from time import monotonic, process_time
+from time import monotonic
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from cecdpop.bnb.reduction import Reduction
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.model.outcome import Metrics, Outcome, Status
+from cecdpop.simulator.clock import work_clock
 from cecdpop.tables.meter import Meter
 
 Progress = Callable[[int, float | None, float], None]
@@ -58,7 +59,7 @@ class _Run:
     """No assignment costs less than `bound`. The best costs `upper`, which is `top` until there is one."""
 
     def __init__(self, network: CostNetwork, budget: Budget, progress: Progress | None) -> None:
-        self.network, self.progress, self.started = network, progress, process_time()
+        self.network, self.progress, self.started = network, progress, work_clock()()
         self.effort, self.meter = Effort(budget), Meter(budget)
         self.bound, self.upper = 0, network.top
         self.reported, self.reported_at = (self.upper, self.bound), monotonic()
@@ -191,5 +192,5 @@ class _Run:
         return tuple(self.first.values.tolist()) if self.first else None
 
     def _metrics(self) -> Metrics:
-        seconds, rows = process_time() - self.started, self.meter.rows_visited
+        seconds, rows = work_clock()() - self.started, self.meter.rows_visited
         return Metrics(cpu_seconds=seconds, rows_visited=rows, search_nodes=self.effort.nodes)

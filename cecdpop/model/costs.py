@@ -4,7 +4,7 @@ An entry's cost is how far it falls short of the best entry of its constraint. I
 keep their unit. Decimal ones are scaled by a power of two, so that all solvers add exactly.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, frexp, inf, isfinite, prod
@@ -27,7 +27,7 @@ DECIMAL_BITS = 54
 BATCH_ENTRIES = 2**15
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)  # not frozen, which would triple the time to make one
 class Factor:
     """All the constraints on one scope, added up. The scope is in increasing order."""
 
@@ -58,13 +58,14 @@ def cost_network(problem: Problem, cap: int | float | None = None) -> CostNetwor
     """Convert a problem. With a `cap`, no allowed entry falls short of the best by more than that."""
     number = {x: i for i, x in enumerate(problem.domains)}
     sign = -1 if problem.sense == "max" else 1
-    decimal = any(c.table.dtype.kind == "f" for c in problem.constraints)
-    batches = [_Batch(batch, sign, decimal, cap) for batch in _batches(problem.constraints)]
-    keys = [_key(c) for c in problem.constraints]
+    keys = [(id(c.table), id(c.allowed)) for c in problem.constraints]  # a problem stores equal tables once
+    distinct: dict[Hashable, Constraint] = dict(zip(keys, problem.constraints, strict=True))
+    decimal = any(c.table.dtype.kind == "f" for c in distinct.values())
+    batches = [_Batch(batch, sign, decimal, cap) for batch in _batches(distinct)]
     bests = {key: value for batch in batches for key, value in zip(batch.keys, batch.bests, strict=True)}
     ranges = {key: value for batch in batches for key, value in zip(batch.keys, batch.ranges, strict=True)}
-    best = problem.constant + sum(bests[key] for key in keys)
-    spread = sum(ranges[key] for key in keys)
+    best = problem.constant + sum(map(bests.__getitem__, keys))
+    spread = sum(map(ranges.__getitem__, keys))
 
     exponent, top = 0, min(spread + 1, FORBIDDEN)
     if decimal:
@@ -79,54 +80,49 @@ def cost_network(problem: Problem, cap: int | float | None = None) -> CostNetwor
     tables: dict[Hashable, tuple[Costs, bool]] = {}
     while batches:
         tables.update(batches.pop().costs(exponent if decimal else None, top))
-    terms: dict[tuple[int, ...], list[tuple[Constraint, Hashable, tuple[int, ...]]]] = {}
-    for constraint, key in zip(problem.constraints, keys, strict=True):
-        numbers = tuple([number[x] for x in constraint.scope])
-        scope = tuple(sorted(numbers))
-        axes = () if scope == numbers else tuple(map(numbers.index, scope))
-        terms.setdefault(scope, []).append((constraint, key, axes))
-
-    factors = []
-    for scope, ((first, key, axes), *others) in terms.items():
-        name, value = first.name, bests[key]
-        for constraint, other, _ in others:
-            value = bests[other] + value
-            if len(name) < 200:
-                name = f"{name} + {constraint.name}"
-        if axes or others:
-            parts = tuple(term[1:] for term in terms[scope])
-            if parts not in tables:
-                tables[parts] = _added(
-                    [tables[k][0].transpose(order) if order else tables[k][0] for k, order in parts], top
-                )
-            key = parts
-        factors.append(Factor(scope, *tables[key], name, value))
+    factors: dict[tuple[int, ...], Factor] = {}
+    summed: dict[tuple[int, ...], Hashable] = {}  # for each scope, the key of its table so far
+    for constraint, own in zip(problem.constraints, keys, strict=True):
+        numbers = tuple(map(number.__getitem__, constraint.scope))
+        scope, name, value = tuple(sorted(numbers)), constraint.name, bests[own]
+        key: Hashable = own
+        if scope != numbers:
+            axes = tuple(map(numbers.index, scope))
+            if (key := (own, axes)) not in tables:
+                tables[key] = _added([tables[own][0].transpose(axes)], top)
+        if earlier := factors.get(scope):
+            parts = summed[scope], key
+            if (key := (id(tables[parts[0]][0]), "+", key)) not in tables:
+                tables[key] = _added([tables[part][0] for part in parts], top)
+            name = f"{earlier.name} + {name}" if len(earlier.name) < 200 else earlier.name
+            value += earlier.best
+        costs, is_hard = tables[key]
+        factors[scope], summed[scope] = Factor(scope, costs, is_hard, name, value), key
 
     sizes = tuple(map(len, problem.domains.values()))
     unit = sign * 2.0**-exponent if decimal else sign
-    return CostNetwork(problem.variables, sizes, tuple(factors), top, best, unit, spread)
+    return CostNetwork(problem.variables, sizes, tuple(factors.values()), top, best, unit, spread)
 
 
-def _key(constraint: Constraint) -> Hashable:
-    return id(constraint.table), id(constraint.allowed)  # a problem stores equal tables once
-
-
-def _batches(constraints: Sequence[Constraint]) -> Iterator[list[Constraint]]:
-    """One constraint for each distinct table, grouped by shape."""
-    groups: dict[tuple[int, ...], list[Constraint]] = {}
-    for constraint in {_key(c): c for c in constraints}.values():
-        groups.setdefault(constraint.table.shape, []).append(constraint)
+def _batches(distinct: dict[Hashable, Constraint]) -> Iterator[dict[Hashable, Constraint]]:
+    """The constraints, grouped by the shape of their tables."""
+    groups: dict[tuple[int, ...], list[tuple[Hashable, Constraint]]] = {}
+    for key, constraint in distinct.items():
+        groups.setdefault(constraint.table.shape, []).append((key, constraint))
     for shape, group in groups.items():
         size = max(1, BATCH_ENTRIES // prod(shape))
         for start in range(0, len(group), size):
-            yield group[start : start + size]
+            yield dict(group[start : start + size])
 
 
 class _Batch:
     """Tables of one shape, a row each: its best entry, and each allowed entry's distance from that."""
 
-    def __init__(self, batch: list[Constraint], sign: int, decimal: bool, cap: int | float | None) -> None:
-        self.keys, self.shape = [_key(c) for c in batch], batch[0].table.shape
+    def __init__(
+        self, keyed: dict[Hashable, Constraint], sign: int, decimal: bool, cap: int | float | None
+    ) -> None:
+        batch = list(keyed.values())
+        self.keys, self.shape = list(keyed), batch[0].table.shape
         table = np.array([c.table for c in batch], np.float64 if decimal else np.int64).reshape(
             len(batch), -1
         )

@@ -107,11 +107,13 @@ class Problem:
                 raise InputError(f"the assignment gives variable {x!r} no value from its domain") from None
         terms = [self.constant]
         for constraint in self.constraints:
-            entry = tuple(position[x] for x in constraint.scope)
-            if not constraint.allowed[entry]:
+            entry = tuple(map(position.__getitem__, constraint.scope))
+            if not constraint.allowed.item(entry):
                 return None
-            terms.append(constraint.table[entry].item())
-        total = sum(terms) if all(isinstance(term, int) for term in terms) else fsum(terms)
+            terms.append(constraint.table.item(entry))
+        total = sum(terms)
+        if not isinstance(total, int):
+            total = fsum(terms)
         if self.bound is not None and (total <= self.bound if self.sense == "max" else total >= self.bound):
             return None
         return total

@@ -8,9 +8,9 @@ from cecdpop.model.costs import CostNetwork
 from cecdpop.solving.algorithms import ALGORITHMS, BNB, PAPERS_FIVE
 from cecdpop.solving.estimation import counting_run, project
 from cecdpop.solving.simulation import Run
-from cecdpop.tables.meter import OverBudgetError
+from cecdpop.tables.meter import Meter, OverBudgetError
 
-LEAST_SECONDS = 0.15  # to spend on another algorithm; more if the failed run took long
+LEAST_SECONDS = 0.5  # to spend on the other algorithms together; more if the failed run took long
 _TO_RAISE = {
     "seconds": "To allow more time, raise --time-limit, or Budget(seconds=...).",
     "rounds": "To allow more rounds, pass Budget(rounds=...).",
@@ -34,12 +34,14 @@ def advice(
     sentences = []
     algorithm = ALGORITHMS[failed]
     if algorithm.is_exact and stopped_by not in _TO_RAISE:  # out of time, it takes no more
-        hurried = replace(budget, seconds=LEAST_SECONDS + min(seconds_taken, 2) / 2)
-        fits = {
-            name: _fits(counting_run(network, owners, ALGORITHMS[name], root, hurried))
-            for name in PAPERS_FIVE
-            if name != failed
-        }
+        clock = Meter(replace(budget, seconds=max(LEAST_SECONDS, min(seconds_taken, 3))))
+        fits = dict.fromkeys(name for name in PAPERS_FIVE if name != failed)
+        for name in fits:
+            if clock.remaining().seconds:
+                run = counting_run(network, owners, ALGORITHMS[name], root, clock.budget)
+                run.meter.started = clock.started
+                fits[name] = _fits(run)
+                clock.started = run.meter.started
         for answer, words in (True, "Would fit: {}."), (None, "Not checked, to save time: {}."):
             if names := [name for name in fits if fits[name] is answer]:
                 sentences.append(words.format(", ".join(names)))

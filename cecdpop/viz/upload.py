@@ -31,7 +31,7 @@ def solve_your_own(
     algorithms: Sequence[str] | None = None,
     root: str | None = None,
     max_bytes: int = 1_000_000_000,
-    time_limit: float | None = 60,
+    time_limit: float | None = None,
 ) -> "Form":
     """Solve a problem with several algorithms, and return a notebook form that shows the answer.
 

@@ -13,7 +13,7 @@ import pytest
 from distributed import LocalCluster
 
 from cecdpop import Budget, InputError
-from cecdpop.bnb.part import Part
+from cecdpop.bnb.probe import Probe
 from cecdpop.experiments import provenance, runner
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.store import TIMES
@@ -118,11 +118,10 @@ def test_an_interrupted_search_is_not_kept_as_over_budget(tmp_path, monkeypatch)
 
     sweep = configure("fig10", "smoke", algorithms=["cec-bnb"])
     assert "over_budget" in set(run_sweep(sweep, Budget(nodes=1)).status)
-    monkeypatch.setattr(Part, "step", interrupt)
+    monkeypatch.setattr(Probe, "run", interrupt)
     with pytest.raises(KeyboardInterrupt):
         run_sweep(sweep, journal=tmp_path / "journal.sqlite")
-    with closing(sqlite3.connect(tmp_path / "journal.sqlite")) as database:
-        assert not database.execute("SELECT * FROM runs WHERE row LIKE '%over_budget%'").fetchall()
+    assert rows_in(tmp_path / "journal.sqlite") == 0
 
 
 def test_a_damaged_journal_is_named_and_left_alone(tmp_path):

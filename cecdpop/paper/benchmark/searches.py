@@ -12,7 +12,6 @@ from importlib.util import find_spec
 from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import process_time
 from typing import Any
 
 import pandas as pd
@@ -28,6 +27,7 @@ from cecdpop.model.costs import cost_network
 from cecdpop.model.problem import Problem
 from cecdpop.paper.benchmark.timing import timed
 from cecdpop.paper.settings import FIGURES
+from cecdpop.simulator.clock import work_clock
 from cecdpop.solving.algorithms import BNB, CROSS_EDGE
 from cecdpop.solving.solver import solve_without_advice as solve
 
@@ -38,9 +38,9 @@ _VERBOSE_TOULBAR2 = """
 import json, sys, time, pytoulbar2
 network = pytoulbar2.CFN(verbose=0)
 network.Read(sys.argv[1])
-start = time.process_time()
+start = time.thread_time()
 answer = network.Solve(timeLimit=int(sys.argv[2]))
-seconds = time.process_time() - start
+seconds = time.thread_time() - start
 print("\\nANSWER", json.dumps([answer and answer[0], network.GetDDualBound(), seconds]))
 """
 
@@ -130,30 +130,31 @@ def _assignment(problem: Problem, positions: Any) -> dict[str, Any]:
 
 
 def _toulbar2(problem: Problem, seconds: int | None) -> dict[str, Any]:
-    """With its default options. Reading the problem is not counted."""
+    """With its default options. The time to read the problem is kept apart."""
     with _as_wcsp(problem) as path:
-        network = _read(path)
+        network, reading = timed(partial(_read, path))
     answer, taken = timed(partial(network.Solve, timeLimit=seconds or 0))
     is_proved = answer is not None and network.GetDDualBound() >= answer[1]
     optimum = problem.evaluate(_assignment(problem, answer[0])) if is_proved else None
-    return {"solver": TOULBAR2, "optimum": optimum, "seconds": taken}
+    return {"solver": TOULBAR2, "optimum": optimum, "seconds": taken, "reading": reading}
 
 
 def _follow_bnb(problem: Problem, seconds: int) -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
-    start, steps = process_time(), list[tuple[Any, ...]]()
+    now = work_clock()
+    start, steps = now(), list[tuple[Any, ...]]()
 
     def note(nodes: int, cost: float | None, bound: float) -> None:
-        steps.append((process_time() - start, cost, bound))
+        steps.append((now() - start, cost, bound))
 
     network = cost_network(problem)
-    outcome = bnb.search(network, Budget(seconds=max(0, seconds - (process_time() - start))), progress=note)
+    outcome = bnb.search(network, Budget(seconds=max(0, seconds - (now() - start))), progress=note)
     if outcome.interrupted:
         raise KeyboardInterrupt
     plan = _assignment(problem, outcome.positions) if outcome.positions else {}
     cost = problem.evaluate(plan) if plan else None
     return [
         *steps,
-        (process_time() - start, cost, cost if outcome.status == "optimal" else outcome.metrics.bound),
+        (now() - start, cost, cost if outcome.status == "optimal" else outcome.metrics.bound),
     ], plan
 
 

@@ -18,7 +18,10 @@ def search_times(runs: pd.DataFrame) -> pd.DataFrame:
     words = groups.seconds.sum().map("{:.3f}".format) + unproved.map(
         lambda n: f" ({n} unproved)" if n else ""
     )
-    return words.unstack(sort=False).rename_axis("Points of").reset_index()
+    table = words.unstack(sort=False)
+    if "reading" in runs:
+        table["toulbar2's reading, on top"] = runs.groupby("item").reading.sum().map("{:.3f}".format)
+    return table.rename_axis("Points of").reset_index()
 
 
 def search_finding(runs: pd.DataFrame) -> str:

@@ -1,12 +1,13 @@
 """Times a piece of work."""
 
 from collections.abc import Callable
-from time import process_time
 from typing import TypeVar
+
+from cecdpop.simulator.clock import work_clock
 
 T = TypeVar("T")
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
-    start = process_time()
-    return work(), process_time() - start
+    start = work_clock()()
+    return work(), work_clock()() - start

@@ -10,7 +10,8 @@ import pytest
 import yaml
 
 from cecdpop.cli import main
-from cecdpop.paper.report.pages import PAGES, filled
+from cecdpop.paper.report.article import as_markdown
+from cecdpop.paper.report.pages import ARTICLE, PAGES, filled
 from cecdpop.paths import DATA, NOTEBOOKS
 
 ROOT = DATA.parent
@@ -46,6 +47,10 @@ def test_the_numbers_are_those_of_the_committed_data(page):
     text = page.read_text()
     emptied = re.sub(r"(<!--[\w ]+-->).*?<!--/-->", r"\1<!--/-->", text, flags=re.DOTALL)
     assert emptied != text == filled(emptied)
+
+
+def test_the_report_is_that_of_the_committed_data():
+    assert ARTICLE.read_text() == as_markdown()
 
 
 def test_the_commands_in_the_readme_work(tmp_path, monkeypatch):

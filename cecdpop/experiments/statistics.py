@@ -26,7 +26,8 @@ class SpeedUp:
 
 def by_instance(runs: pd.DataFrame, algorithm: str, column: str = "seconds") -> pd.DataFrame:
     """One panel's measure for one algorithm: a row for each instance, and a column for each point."""
-    return runs[runs.algorithm == algorithm].pivot(index="instance", columns="x", values=column).astype(float)
+    own = runs[["instance", "x", column]][runs.algorithm == algorithm]
+    return own.pivot(index="instance", columns="x", values=column).astype(float)
 
 
 def speed_up(ours: pd.DataFrame, theirs: pd.DataFrame) -> SpeedUp | None:

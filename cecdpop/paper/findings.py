@@ -43,28 +43,17 @@ def of_claims(verdicts: pd.DataFrame) -> str:
     if (verdicts.verdict == Verdict.NONE).any():
         return "This run is too small for a verdict on every claim."
     faster, slower = verdicts.verdict.isin(FASTER), verdicts.verdict == Verdict.SLOWER
-    tally = [
-        f"faster in {faster.sum()} of the paper's {len(verdicts)} comparisons",
-        f"slower in {slower.sum()}",
-    ]
-    if level := (~faster & ~slower).sum():
-        tally.append(f"level in {level}")
-    sentences = [f"At the paper's sizes, CeC-DPOP is projected to be {listed(tally)}."]
-    by_words: dict[str, list[str]] = {}
-    for baseline, own in verdicts.groupby("baseline", sort=False):
-        by_words.setdefault(_against(own), []).append(label(str(baseline)))
-    sentences += [f"Against {listed(names)} it is {words}." for words, names in by_words.items()]
-    return " ".join(sentences)
-
-
-def _against(verdicts: pd.DataFrame) -> str:
-    """One baseline's verdicts."""
-    words = verdicts.verdict.map(
-        lambda v: "faster" if v in FASTER else "slower" if v == Verdict.SLOWER else "level"
+    more = (verdicts.verdict == Verdict.MORE).sum()
+    words = (
+        f"At the paper's sizes, CeC-DPOP is projected to be faster in {faster.sum()} of the {len(verdicts)} "
+        f"comparisons, and in {'all' if more == faster.sum() else more} of those by more than the paper "
+        "reports."
     )
-    if words.nunique() == 1 and len(words) > 1:
-        return f"{words.iloc[0]} in every figure"
-    return ", and ".join(f"{word} in {figures_named(own['item'])}" for word, own in verdicts.groupby(words))
+    exceptions = []
+    for relation, chosen in ("slower than", slower), ("level with", ~faster & ~slower):
+        for baseline, own in verdicts[chosen].groupby("baseline", sort=False):
+            exceptions.append(f"{relation} {label(str(baseline))} in {figures_named(own['item'])}")
+    return f"{words} It is {', and '.join(exceptions)}." if exceptions else words
 
 
 def of_steps(gains: pd.DataFrame) -> str:
@@ -72,8 +61,11 @@ def of_steps(gains: pd.DataFrame) -> str:
     of_cec = stated[stated.step == ablation.THEN_CEC]
     is_radio = of_cec.panel.map(lambda item: FIGURES[item].panels[0].generator.__name__ == "rlfa")
     return (
-        f"Nearly all of the gain over DPOP comes from arc consistency and from storing only feasible rows: "
-        f"cross-edge consistency itself is worth a factor of {span(of_cec.seconds[~is_radio])} on random "
+        "Nearly all of its gain over DPOP comes from two older ideas: pruning single values (arc "
+        "consistency) "
+        "and storing only feasible rows. "
+        "Cross-edge consistency itself changes the speed by a factor of "
+        f"{span(of_cec.seconds[~is_radio])} on random "
         f"problems, and {span(of_cec.seconds[is_radio])} on radio links."
     )
 

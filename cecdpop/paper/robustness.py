@@ -1,11 +1,14 @@
 """Whether each verdict's direction survives other ways of counting, and other readings of the paper."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from itertools import product
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cecdpop.experiments.averages import finished
-from cecdpop.experiments.statistics import SpeedUp
+from cecdpop.experiments.statistics import SpeedUp, by_instance, speed_up
 from cecdpop.paper.settings import OTHER_READING, OTHER_ROOT, SCALED, STATED
 from cecdpop.paper.verdicts import Claim, claimed_speed_up, runtime_claims
 from cecdpop.solving.algorithms import variant
@@ -32,7 +35,7 @@ def robustness(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
         least_favourable = min if verdict.overall > 1 else max
         checks = {
             COUNTS_ALONE: claimed_speed_up(claim, stated, "projected_nclo"),
-            WRONG_COSTS: least_favourable(_with_wrong_costs(claim, stated), key=lambda found: found.overall),
+            WRONG_COSTS: _with_wrong_costs(claim, stated, least_favourable),
             OTHER_READING: claimed_speed_up(claim, others[others.panel == f"{claim.item} {OTHER_READING}"]),
             OTHER_ROOT: claimed_speed_up(claim, others[others.panel == f"{claim.item} {OTHER_ROOT}"]),
             MEASURED: claimed_speed_up(claim, finished(figure[figure.panel == SCALED]), "seconds"),
@@ -56,17 +59,23 @@ def robustness(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["item", "baseline", "check", *numbers, "direction", "holds"])
 
 
-def _with_wrong_costs(claim: Claim, stated: pd.DataFrame) -> Iterator[SpeedUp]:
+def _with_wrong_costs(
+    claim: Claim, stated: pd.DataFrame, least_favourable: Callable[..., Any]
+) -> SpeedUp | None:
     """With one unit cost, or all those of one kind of table's joins, too high or too low."""
-    pair = stated[stated.algorithm.isin(["cec-dpop", claim.baseline])]
-    kinds = pair.algorithm.map({name: variant(name).tables for name in ("cec-dpop", claim.baseline)})
-    costs = pd.DataFrame(unit_costs()).T.loc[kinds, list(COUNTS)].set_axis(pair.index)
-    seconds = costs * pair[[f"work_{count}" for count in COUNTS]].to_numpy()
-    places = pair[["algorithm", "instance", "x"]]
-    for kind in kinds.unique():
-        for counts in (*([count] for count in COUNTS), list(IN_JOINS)):
-            for factor in COST_ERROR, 1 / COST_ERROR:
-                wrong = seconds.copy()
-                wrong.loc[kinds == kind, counts] *= factor
-                if found := claimed_speed_up(claim, places.assign(projected_seconds=wrong.sum(axis=1))):
-                    yield found
+    names = "cec-dpop", claim.baseline
+    kinds = [variant(name).tables for name in names]
+    template = by_instance(stated, "cec-dpop", "projected_seconds")
+    work = [np.array([by_instance(stated, name, f"work_{count}") for count in COUNTS]) for name in names]
+    cases = []
+    groups = [*([count] for count in COUNTS), IN_JOINS]
+    for wrong_kind, wrong, factor in product(dict.fromkeys(kinds), groups, (COST_ERROR, 1 / COST_ERROR)):
+        seconds = []
+        for kind, amounts in zip(kinds, work, strict=True):
+            costs = [
+                unit_costs()[kind][c] * (factor if kind == wrong_kind and c in wrong else 1) for c in COUNTS
+            ]
+            seconds.append(np.tensordot(costs, amounts, 1))
+        cases.append(seconds)
+    worst = least_favourable(cases, key=lambda seconds: np.log(seconds[1] / seconds[0]).mean())
+    return speed_up(*(pd.DataFrame(seconds, template.index, template.columns) for seconds in worst))

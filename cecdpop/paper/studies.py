@@ -207,4 +207,5 @@ class Estimates(Study):
         return tables.show(tables.reach_table(self.figures, self.real))
 
     def baselines(self) -> Markdown:
-        return tables.show(tables.baseline_table(calibration.baseline_ratios(self.tables["baselines"])))
+        runs = self.tables["baselines"] if self.sweep.profile == "paper" else committed(["baselines"])
+        return tables.show(tables.baseline_table(calibration.baseline_ratios(runs)))

@@ -1,9 +1,12 @@
 """The committed results are the whole paper profile, on the seeds and versions that the project names."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from cecdpop.experiments.agreement import check_planted
+from cecdpop.paper.ablation import STEPS, TREES, speed_ups, winning_latency
+from cecdpop.paper.calibration import baseline_ratios
 from cecdpop.paper.curves import published_points
 from cecdpop.paper.parameters import configure
 from cecdpop.paper.settings import FIGURES, SCALED, STATED, SWEEPS
@@ -33,3 +36,19 @@ def test_every_published_point_has_our_value_from_30_instances_and_every_claim_a
     assert (len(beside), set(beside.instances), (beside.projected_seconds > 0).all()) == (312, {30}, True)
     verdicts = pd.read_csv(figures / "table2.csv")
     assert (len(verdicts), verdicts.verdict.str.startswith("no verdict").any()) == (20, False)
+
+
+def test_the_reports_fixed_sentences_hold_for_the_committed_results():
+    gains = speed_ups(committed(["ablation_steps"]), STEPS).query("basis == 'projected'")
+    logs = np.log(gains.pivot(index="panel", columns="step", values="seconds"))
+    assert (logs["then AC"] + logs["then sparse tables"] > 0.9 * logs["all four"]).all()
+    ratios = baseline_ratios(committed(["baselines"]))
+    assert (ratios.ours / ratios.theirs).between(1 / 2, 2).all()
+    assert winning_latency(speed_ups(committed(["ablation_latency"]), TREES)).latency.notna().all()
+    left = (
+        committed(["planting"])
+        .assign(left=lambda runs: runs.values_after_ac / runs.x)
+        .groupby("x")
+        .left.mean()
+    )
+    assert left.is_monotonic_decreasing

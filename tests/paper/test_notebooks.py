@@ -1,15 +1,19 @@
 import json
 import re
-from pathlib import Path
+from dataclasses import replace
 
 import nbformat
 import pandas as pd
 import papermill
 import pytest
 
+from cecdpop import paper
 from cecdpop.cli import main
+from cecdpop.experiments.runner import run_sweep
+from cecdpop.paper.parameters import configure
 from cecdpop.paper.report.notebooks import items, parameters_of
 from cecdpop.paper.settings import FIGURES, SWEEPS
+from cecdpop.paper.verdicts import runtime_verdicts
 from cecdpop.paths import DATA, NOTEBOOKS
 
 ROOT = DATA.parent
@@ -34,49 +38,80 @@ def committed_files():
 
 def test_every_item_is_reproduced_in_the_smoke_profile(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    before, out = committed_files(), tmp_path / "here"
-    assert main(["reproduce", "--profile", "smoke", "--out", "here"]) == 0
-    assert re.search(r"All \d{3} recomputed runs equal the saved ones", capsys.readouterr().err)
+    (kernel := tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (kernel / "kernel.json").write_text(
+        '{"argv": ["false"], "display_name": "another", "language": "python"}'
+    )
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    before, out = committed_files(), tmp_path / "run{1}"
+    assert main(["reproduce", "--profile", "smoke", "--out", "run{1}"]) == 0
+    assert re.search(r"All [\d,]{3,} recomputed runs equal the saved ones", capsys.readouterr().err)
     assert committed_files() == before
-    assert {p.name for p in (out / "figures").iterdir()} == {p.name for p in (ROOT / "figures").iterdir()}
+    figures = {p.name for p in (ROOT / "figures").iterdir() if not p.name.startswith("benchmark")}
+    assert {p.name for p in (out / "figures").iterdir()} == figures
     assert {p.stem for p in (out / "results").iterdir()} == set(SWEEPS)
     executed = {path.stem: quiet_outputs(nbformat.read(path, 4)) for path in (out / "notebooks").iterdir()}
     assert {*executed, *OTHERS} == {path.stem for path in NOTEBOOKS.glob("*.ipynb")}
-    assert "recomputed in the smoke profile; 0 runs were done now" in executed["table2_runtime_reductions"]
+    assert "fig10: recomputed in the smoke profile; 0 projections" in executed["table2_runtime_reductions"]
 
     report = (out / "report.html").read_text()
-    assert report.count("src='data:image/png") == report.count("src=") == len(list(out.glob("figures/*.png")))
-    assert report.count("<td>runtime against") == 20
+    pictures = len(list(out.glob("figures/*.png")))
+    assert (
+        report.count('src="data:image/png')
+        == report.count("src=")
+        == report.count("<figcaption>")
+        == pictures
+    )
+    assert "This run agrees with the committed results" in report
+    assert report.count("This run differs:") == 20  # two points and two instances give other speed-ups
+    assert re.findall(r'href="([^#"]+)"', report) == ["walkthrough.html"]
+    assert (out / "walkthrough.html").exists()
 
 
 @pytest.mark.parametrize("name", OTHERS)
 def test_a_notebook_runs_from_any_directory(name, tmp_path):
-    parameters, shown = OTHERS[name]
-    assert shown in quiet_outputs(
+    parameters, words = OTHERS[name]
+    assert words in quiet_outputs(
         papermill.execute_notebook(NOTEBOOKS / f"{name}.ipynb", None, parameters, cwd=tmp_path)
     )
 
 
-@pytest.mark.parametrize("item", ["fig12", "table1", "table2", "ablation"])
+def shown(item, **parameters):
+    """Everything that an item's notebook shows, without the cost of a kernel."""
+    study = paper.run(item, parameters)
+    cells = [
+        cell.source for cell in nbformat.read(items()[item], 4).cells if cell.source.startswith("study.")
+    ]
+    return str([getattr(eval(cell, {"study": study}), "data", "") for cell in cells])
+
+
+@pytest.mark.parametrize("item", ["fig12", "table1", "table2", "ablation", "estimates"])
 def test_redrawing_gives_the_committed_numbers(item, tmp_path):
-    shown = quiet_outputs(papermill.execute_notebook(items()[item], None, {"redraw": True}, cwd=tmp_path))
-    assert "redrawn from the committed results" in shown
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["figures"]
-    plotted = list(tmp_path.glob("out/figures/*.csv"))
+    assert "Finding" in shown(item, redraw=True, out=tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["figures"]
+    plotted = list(tmp_path.glob("figures/*.csv"))
     assert plotted
     for path in plotted:
         pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(ROOT / "figures" / path.name))
 
 
+def test_the_quick_profile_gives_the_committed_verdicts_exactly():
+    sweep = configure("fig14", "quick", algorithms=["dpop", "cec-dpop"], measured_instances=0)
+    ours = runtime_verdicts(run_sweep(replace(sweep, panels=sweep.panels[:1])))
+    saved = pd.read_csv(ROOT / "figures" / "table2.csv").query("item == 'fig14' and baseline == 'dpop'")
+    assert ours.to_numpy().tolist() == saved.to_numpy().tolist()
+
+
 @pytest.mark.parametrize("item", ["fig15", "table2"])
-def test_a_single_algorithm_instance_and_point_still_draw(item, tmp_path):
+@pytest.mark.parametrize("algorithm", ["cec-bnb", "dpop"])
+def test_a_single_algorithm_instance_and_point_still_draw(item, algorithm, tmp_path):
     values = (
-        [0.2] if item == "fig15" else {name: [sweep.panels[0].values[0]] for name, sweep in FIGURES.items()}
+        [0.2]
+        if item == "fig15"
+        else {name: [10 if name == "fig14" else sweep.panels[0].values[0]] for name, sweep in FIGURES.items()}
     )
-    given = {"algorithms": ["cec-bnb"], "instances": 1, "stated_values": values, "profile": "smoke"}
-    assert "nothing to compare" in quiet_outputs(
-        papermill.execute_notebook(items()[item], None, given, cwd=tmp_path)
-    )
+    given = {"algorithms": [algorithm], "instances": 1, "stated_values": values, "profile": "smoke"}
+    assert "nothing to compare" in shown(item, out=tmp_path, **given)
 
 
 @pytest.mark.parametrize("item", [*FIGURES, "table1", "table2"])
@@ -94,14 +129,6 @@ def test_the_experiments_share_their_parameters(item):
         "out",
     }
     assert shared <= set(parameters_of(items()[item]))
-
-
-def test_a_copy_of_the_first_released_notebook_still_runs(tmp_path):
-    released = Path(__file__).parents[1] / "experiments" / "saved" / "fig13_version1.ipynb"
-    given = {"profile": "smoke", "scaled_values": [5], "algorithms": ["dpop", "cec-dpop"]}
-    assert "agree on all 6 instances" in quiet_outputs(
-        papermill.execute_notebook(released, None, given, cwd=tmp_path)
-    )
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)

@@ -57,7 +57,7 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
         axes[0].invert_yaxis()
         shown = ratios[ratios.step.isin(list(IN_TURN))][["seconds", "seconds_low", "seconds_high"]]
         low, high = min(0.5, shown.min(axis=None) / 2), max(10, shown.max(axis=None))
-        axes[0].set_xlim(low, high * (high / low) ** 0.55)
+        axes[0].set_xlim(low, high * (high / low) ** 0.7)
         axes[0].set_xticks([tick for tick in (1, 1e3, 1e6, 1e9) if tick < high * 30])
         axes[0].xaxis.set(
             major_formatter=lambda value, _: f"$10^{{{round(log10(value))}}}$" if value > 1 else "1"

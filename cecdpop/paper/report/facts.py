@@ -74,7 +74,6 @@ class Facts:
             "projected_span": _from_to(points.projected_seconds),
             "largest_real": byte_size(int(self.held_out.table_bytes.max())),
             "robustness": self._robustness(),
-            "against_reported": self._against_reported(),
             "scaled_sizes": self._scaled_sizes(),
         }
 
@@ -111,14 +110,6 @@ class Facts:
             f"{held[MEASURED]}."
         )
 
-    def _against_reported(self) -> str:
-        counts = self.verdicts.verdict.value_counts()
-        sizes = zip(FASTER, ("more than", "about what", "less than"), strict=True)
-        parts = [
-            f"{words} the paper reports in {counts[verdict]}" for verdict, words in sizes if verdict in counts
-        ]
-        return f"Where it is faster, its lead is {listed(parts)}."
-
     def _scaled_sizes(self) -> str:
         panels = {item: sweep.panels[1] for item, sweep in FIGURES.items()}
         return listed(
@@ -152,13 +143,14 @@ class Facts:
             words = "; ".join(parts)
             return f"{words[0].upper()}{words[1:]}."
         example, *of_pairs = self.pair_verdicts.itertuples()
+        claimed = percent(example.paper_low)
         counts = [verdict.overall for verdict in of_pairs]
         stated = self.gains[self.gains.basis == "projected"]
         faster, accuracy = self.verdicts.verdict.isin(FASTER), self.words["time_accuracy"]
         return {
             "fig01_04": "No claim to test.",
-            "fig05_09": f"CeC removes {percent(example.overall)} of the pairs, which {example.verdict}.",
-            "table1": f"CeC removes {percent(min(counts), max(counts))}, by which pairs are counted.",
+            "fig05_09": f"CeC removes {percent(example.overall)} of the pairs, against {claimed} in the paper.",
+            "table1": f"CeC removes {percent(min(counts), max(counts))} of pairs, depending on the count.",
             "table2": f"Faster in {faster.sum()} of {len(faster)} comparisons.",
             "ablation": f"CeC itself is worth a factor of {span(stated.seconds[stated.step == THEN_CEC])}.",
             "estimates": f"{accuracy} of projected times over 20 ms are within a factor of 2.",

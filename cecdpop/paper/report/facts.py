@@ -149,7 +149,7 @@ class Facts:
         faster, accuracy = self.verdicts.verdict.isin(FASTER), self.words["time_accuracy"]
         return {
             "fig01_04": "No claim to test.",
-            "fig05_09": f"CeC removes {percent(example.overall)} of the pairs, against {claimed} in the paper.",
+            "fig05_09": f"CeC removes {percent(example.overall)} of the pairs; the paper has {claimed}.",
             "table1": f"CeC removes {percent(min(counts), max(counts))} of pairs, depending on the count.",
             "table2": f"Faster in {faster.sum()} of {len(faster)} comparisons.",
             "ablation": f"CeC itself is worth a factor of {span(stated.seconds[stated.step == THEN_CEC])}.",

@@ -202,10 +202,11 @@ _LARGE = Sweep(
             least_bytes=1.1e9,
         )
         for item, values, count in (
-            ("fig11", [0.2], 6),
-            ("fig12", [0.4, 0.6], 6),
-            ("fig13", [13, 14, 22], 6),
-            ("fig16", [20], 6),
+            ("fig11", [0.2], 8),
+            ("fig12", [0.4, 0.6, 0.7], 6),
+            ("fig13", [13, 14, 22, 26], 6),
+            ("fig15", [0.4], 8),
+            ("fig16", [20], 8),
         )
     ),
     budget=Budget(table_bytes=PAPERS_MEMORY, rows=10**11),

@@ -23,7 +23,7 @@ from cecdpop.solving.solver import solve
 
 def run_solve(arguments: argparse.Namespace) -> int:
     budget, problem = _budget(arguments), _load(arguments.files)
-    options = {"root": arguments.root, "without": arguments.without}
+    options = {name: getattr(arguments, name) for name in ("root", "without", "workers", "scheduler")}
     result = solve(problem, arguments.algorithm, budget=budget, progress=True, **options)
     about_plan: dict[str, Any] = {}
     if isinstance(problem, RadioProblem) and (used := set(result.assignment.values())):
@@ -53,6 +53,8 @@ def _as_text(result: Result, about_plan: dict[str, Any]) -> str:
         work = f"{count(m.search_nodes)} search nodes"
     if m.simulated_seconds is not None:
         time += f", {duration(m.simulated_seconds)} of simulated runtime"
+    if m.wall_seconds is not None:
+        time += f", {duration(m.wall_seconds)} of wall time on the cluster"
     lines += [f"algorithm  {result.algorithm} ({work})", f"time       {time}"]
     if about_plan:
         lines.append(

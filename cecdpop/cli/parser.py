@@ -99,6 +99,12 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="STEP",
         help="switch off arc-consistency, cross-edge-consistency, branch-consistency or sparse-tables",
     )
+    solving.add_argument(
+        "--workers", type=int, metavar="N", help="run the agents in N processes; --max-bytes holds for each"
+    )
+    solving.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run the agents on the Dask cluster of this scheduler"
+    )
     _add_budget(solving)
     inspecting = command("inspect", commands.run_inspect, "show a problem's size, trees and projected tables")
     _add_budget(inspecting, timed=False)

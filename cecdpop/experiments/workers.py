@@ -9,24 +9,22 @@ from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
+from typing import Any
 
 import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
-from cecdpop.errors import InputError, WorkerError, require_integer
+from cecdpop.errors import WorkerError, require_integer
 from cecdpop.experiments.tasks import Row, Task, perform
+from cecdpop.simulator.connection import PATIENCE_SECONDS, check_scheduler, connect
 
 Performed = Iterator[tuple[Task, list[Row]]]
-PATIENCE_SECONDS = 10  # for a scheduler to answer, and for a cluster to have a worker
 RESUME = "Finished runs are kept in the output folder: give the same command again to resume."
 
 
 def check_workers(workers: int, scheduler: str | None) -> None:
     require_integer("workers", workers, 1)
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
-        raise InputError(f"scheduler must be an address such as 'tcp://127.0.0.1:8786', not {scheduler!r}")
-    if scheduler and workers > 1:
-        raise InputError("give workers or scheduler, not both: a cluster has its own workers")
+    check_scheduler(scheduler, with_workers=workers > 1)
 
 
 @contextmanager
@@ -35,8 +33,11 @@ def open_workers(workers: int, scheduler: str | None) -> Iterator[Callable[[Sequ
     check_workers(workers, scheduler)
     if workers == 1 and not scheduler:
         yield lambda tasks: ((task, perform(task)) for task in tasks)
+    elif scheduler:
+        with connect(scheduler) as client, _cluster(client, scheduler) as performer:
+            yield performer
     else:
-        with _cluster(scheduler) if scheduler else _pool(workers) as performer:
+        with _pool(workers) as performer:
             yield performer
 
 
@@ -83,16 +84,10 @@ def _die_with_parent(pid: int) -> None:
 
 
 @contextmanager
-def _cluster(scheduler: str) -> Iterator[Callable[[Sequence[Task]], Performed]]:
+def _cluster(client: Any, scheduler: str) -> Iterator[Callable[[Sequence[Task]], Performed]]:
     """Dask hands the task of a lost worker to another."""
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InputError("a scheduler address needs Dask: install cecdpop with its 'cluster' extra") from None
-    try:
-        client = Client(scheduler, timeout=PATIENCE_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: no Dask scheduler answers at {scheduler!r}: {error}") from None
+    from distributed import KilledWorker
+
     lost = WorkerError(f"the Dask scheduler at {scheduler} was lost; start it again. {RESUME}")
     last_had_workers = time.monotonic()
 
@@ -125,6 +120,3 @@ def _cluster(scheduler: str) -> Iterator[Callable[[Sequence[Task]], Performed]]:
         if isinstance(error, CancelledError) or (client.status != "running" and error is not lost):
             raise lost from None
         raise
-    finally:
-        with suppress(Exception):  # with the scheduler gone, there is nobody to tell
-            client.close(timeout=2)

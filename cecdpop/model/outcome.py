@@ -15,7 +15,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Metrics:
-    """What a run cost. Everything but the two times repeats on any machine; None means not applicable."""
+    """What a run cost. On the simulator, all but the times repeats anywhere. None means not applicable."""
 
     cpu_seconds: float = 0.0  # all work added up, without compilation
     simulated_seconds: float | None = None  # the latest agent clock
@@ -26,7 +26,7 @@ class Metrics:
     largest_table_rows: int = 0  # of any UTIL message
     largest_table_bytes: int = 0
     table_rows: int = 0  # of all UTIL messages together
-    table_bytes: int = 0  # all tables and matrices together, at their peak
+    table_bytes: int = 0  # all tables and matrices together, at their peak (on the fullest worker)
     rows_visited: int = 0  # by joins: a dense join's cells, a sparse join's partial and whole rows
     tree_height: int | None = None  # in edges, from the root to the deepest leaf
     needed_bytes: int | None = None  # over budget: all UTIL tables together, if known beforehand
@@ -34,6 +34,7 @@ class Metrics:
     bound: int | float | None = None  # unfinished search: no assignment has a better objective
     cut_assignments: int | None = None  # MB-DPOP: those tried, in all clusters
     rounds: int | None = None  # Max-Sum
+    wall_seconds: float | None = None  # on a cluster: from the agents' start until the client sees the end
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,8 @@ class Result:
                 work.append(("largest UTIL table", f"{count(m.largest_table_rows)} rows"))
             else:
                 work.append(("rounds", count(m.rounds)))
+        if m.wall_seconds is not None:
+            work.append(("wall time on the cluster", f"{m.wall_seconds:.3g} s"))
         if m.cut_assignments is not None:
             work.append(("cut assignments", count(m.cut_assignments)))
         if m.search_nodes is not None:

@@ -58,8 +58,9 @@ class Run:
                 self.simulator.run(clusters, self.tables(), memory, arc_consistency in self.algorithm.phases)
         except (InfeasibleError, OverBudgetError, MemoryError) as error:
             return self.stopped(error, "consistency matrix")
-        if self.algorithm.is_exact and not all(agent.number in agent.levels for agent in self.agents):
-            raise InputError("the phases built no pseudo-tree: use dfs_tree, or bfs_tree and what follows it")
+        if self.algorithm.is_exact:
+            for agent in self.agents:
+                require_tree(agent)
         return None
 
     @property
@@ -99,6 +100,10 @@ class Run:
             return self.stopped(error, "messages")
         except KeyboardInterrupt:
             limit = "interrupt"
+        return self.best_so_far(limit)
+
+    def best_so_far(self, limit: str) -> Outcome:
+        """Max-Sum's outcome, once this `limit` has ended it."""
         # A run may stop while a verdict is on its way down, so each agent's root says which value counts.
         best: dict[int, int | None] = {}
         for agent in sorted(self.agents, key=lambda agent: agent.depth):
@@ -179,6 +184,11 @@ class Run:
         return Outcome(
             status, positions, metrics, explanation, tuple(simulator.trace or ()), stopped_by=stopped_by
         )
+
+
+def require_tree(agent: Agent) -> None:
+    if agent.number not in agent.levels:
+        raise InputError("the phases built no pseudo-tree: use dfs_tree, or bfs_tree and what follows it")
 
 
 def _choose_roots(agents: Sequence[Agent], root: int | None) -> None:

@@ -1,6 +1,7 @@
 """From a problem and an algorithm's name to a result."""
 
 from collections.abc import Callable, Collection
+from contextlib import ExitStack
 from dataclasses import replace
 from math import fsum
 
@@ -10,6 +11,7 @@ from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, cost_network
 from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.problem import Problem
+from cecdpop.simulator.connection import check_scheduler, connect, local_cluster
 from cecdpop.solving.advice import advice
 from cecdpop.solving.algorithms import BNB, CROSS_EDGE, checked_steps, variant
 from cecdpop.solving.arguments import checked
@@ -34,6 +36,8 @@ def solve(
     trace: bool = False,
     progress: bool = False,
     seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Find an optimal assignment, prove that there is none, or stop at the budget.
 
@@ -60,6 +64,11 @@ def solve(
         Whether a long run shows its progress on standard error.
     seed
         Breaks Max-Sum's ties. The other algorithms draw nothing.
+    workers
+        Run the agents in this many processes, on a Dask cluster that is started here and stopped afterwards.
+    scheduler
+        Run the agents on the workers of the Dask scheduler at this address. With either, the budget's
+        ``table_bytes`` holds for each worker, and a lost worker raises `cecdpop.errors.WorkerError`.
 
     Returns
     -------
@@ -77,7 +86,18 @@ def solve(
     optimal 7 {'x': 1, 'y': 2}
     """
     return solve_without_advice(
-        problem, algorithm, root, budget, latency, without, trace, progress, helpful=True, seed=seed
+        problem,
+        algorithm,
+        root,
+        budget,
+        latency,
+        without,
+        trace,
+        progress,
+        helpful=True,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
     )
 
 
@@ -92,13 +112,16 @@ def solve_without_advice(
     progress: bool = False,
     helpful: bool = False,
     seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """`solve`. Unless `helpful`, it makes no estimates, since a sweep has its own."""
     root_number, limits = checked(problem, root, budget)
     without = checked_steps(algorithm, without)
     require_number("latency", latency, 0)
     require_integer("seed", seed, 0)
-    owners, clock = list(problem.agents.values()), Meter(limits)
+    _check_cluster(algorithm, trace, workers, scheduler)
+    owners, clock, client = list(problem.agents.values()), Meter(limits), None
 
     def search(network: CostNetwork) -> Outcome:
         with clock.untimed():
@@ -121,7 +144,10 @@ def solve_without_advice(
             network, owners, variant(algorithm, without), root_number, limits, latency, trace, seed=seed
         )
         run.meter.started = clock.started
-        outcome = supervised(run, algorithm, progress, sample=helpful)
+        if client is None:
+            outcome = supervised(run, algorithm, progress, sample=helpful)
+        else:
+            outcome = on_cluster(run, client, algorithm, progress)
         clock.started = run.meter.started
         del run  # its tables, before the advice takes memory of its own
         if helpful and outcome.status == Status.OVER_BUDGET:
@@ -129,7 +155,14 @@ def solve_without_advice(
             return replace(outcome, explanation=f"{outcome.explanation}. {words}")
         return outcome
 
-    with no_garbage_collection():
+    with ExitStack() as stack:
+        if workers or scheduler:
+            with clock.untimed():
+                address = scheduler or stack.enter_context(local_cluster(workers or 1))
+                client = stack.enter_context(connect(address))
+                from cecdpop.solving.on_cluster import on_cluster  # it needs Dask
+        else:
+            stack.enter_context(no_garbage_collection())
         outcome = _exactly(problem, search if algorithm == BNB else simulate)
     status, explanation, objective, assignment = outcome.status, outcome.explanation, None, {}
     if outcome.positions is not None:
@@ -157,6 +190,17 @@ def solve_without_advice(
         outcome.trace,
         outcome.stopped_by,
     )
+
+
+def _check_cluster(algorithm: str, trace: bool, workers: int | None, scheduler: str | None) -> None:
+    if workers is not None:
+        require_integer("workers", workers, 1)
+    check_scheduler(scheduler, with_workers=workers is not None)
+    if workers or scheduler:
+        if algorithm == BNB:
+            raise InputError(f"{BNB} has no agents to place on a cluster; leave out workers and scheduler")
+        if trace:
+            raise InputError("a cluster keeps no trace, since its messages never pass through this process")
 
 
 def _exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Outcome:

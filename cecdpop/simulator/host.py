@@ -256,10 +256,12 @@ def _unpickled(job: bytes) -> Job:
 
 def _portable(error: BaseException) -> BaseException:
     """A copy that can travel, and that does not keep the job's tables alive through its traceback."""
+    where = "".join(traceback.format_tb(error.__traceback__))
+    error.__traceback__ = error.__context__ = error.__cause__ = None
     try:
         copy = pickle.loads(cloudpickle.dumps(error))
     except Exception:
         copy = RuntimeError(repr(error))
     if not isinstance(error, InputError):
-        copy.add_note("On a worker:\n" + "".join(traceback.format_tb(error.__traceback__)))
+        copy.add_note(f"On a worker:\n{where}")
     return copy

@@ -11,7 +11,7 @@ import threading
 import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import combinations
 from typing import NamedTuple
 
@@ -38,8 +38,12 @@ ENDLESS = Budget(rows=10**13, rounds=10**9)
 
 @pytest.fixture(scope="module")
 def cluster():
-    with local_cluster(3) as address:
+    import dask
+
+    with ExitStack() as afterwards, local_cluster(3) as address:
         yield address
+        # The last test ends the scheduler, which Dask would now try to reach for 30 s.
+        afterwards.enter_context(dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}))
 
 
 def on_workers(address, function):
@@ -138,7 +142,7 @@ def test_a_cluster_gives_the_simulators_answers(cluster, algorithm):
 
 @pytest.mark.parametrize("algorithm", ["mb-dpop", "cec-mb-dpop"])
 def test_cuts_keep_each_worker_within_the_budget(cluster, algorithm):
-    problem, budget = random_dcop(8, 4, density=0.8, hard=0.1, seed=2), Budget(table_bytes=20_000)
+    problem, budget = random_dcop(8, 4, density=0.8, hard=0.1, seed=2), Budget(table_bytes=5000)
     result = solve(problem, algorithm, budget=budget, scheduler=cluster)
     assert_answers(problem, result, solve(problem, "dpop").objective)
     assert result.metrics.cut_assignments > 0

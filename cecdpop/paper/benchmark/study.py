@@ -1,6 +1,7 @@
 """What the benchmark notebook shows."""
 
 import json
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from IPython.display import Image, Markdown
 from cecdpop.errors import unknown
 from cecdpop.experiments.provenance import environment
 from cecdpop.paper import tables
-from cecdpop.paper.benchmark import kernels, searches
+from cecdpop.paper.benchmark import cluster, kernels, searches
 from cecdpop.paper.benchmark.summaries import final_costs, search_finding, search_times
 from cecdpop.paper.figures.anytime import draw_anytime
 from cecdpop.paper.sources import check_options
@@ -100,6 +101,13 @@ class Benchmark:
     def processes(self) -> Markdown:
         table = kernels.whole_processes(self.size.n, self.size.d, cold=self.profile == "paper")
         return self._shown(table, "benchmark_processes")
+
+    def on_a_cluster(self) -> Markdown:
+        if find_spec("distributed") is None:
+            return Markdown("This needs Dask, which the `cluster` extra installs, so it was not measured.")
+        # With 20 agents, half of the problems are over the budget.
+        table = cluster.wall_against_simulated(min(self.size.n, 16), min(self.size.instances, 10))
+        return self._shown(table, "benchmark_cluster")
 
     def settings(self) -> Markdown:
         return tables.show(pd.DataFrame([{"profile": self.profile} | environment()]))

@@ -1,0 +1,85 @@
+"""Real wall time on a local cluster, beside the simulator's runtime."""
+
+from statistics import median
+from time import perf_counter
+from typing import NamedTuple
+
+import pandas as pd
+
+from cecdpop.generators import random_dcop
+from cecdpop.model.budget import Budget
+from cecdpop.model.constraints import hard
+from cecdpop.model.costs import cost_network
+from cecdpop.model.outcome import Status
+from cecdpop.model.problem import Problem
+from cecdpop.phases import Agent, dfs_tree
+from cecdpop.simulator.connection import connect, local_cluster
+from cecdpop.solving.algorithms import Algorithm, label
+from cecdpop.solving.simulation import Run
+from cecdpop.solving.solver import solve_without_advice as solve
+
+WORKERS = 3
+ROUND_TRIPS = 100
+
+
+def wall_against_simulated(n: int, instances: int) -> pd.DataFrame:
+    """Medians over random problems at d=10, density 0.5, hard 0.4, of those that every run solves."""
+    rows = []
+    with local_cluster(WORKERS) as address:
+        latency = _latency(address)
+        for seed in range(instances):
+            problem, pair = random_dcop(n, 10, seed=seed), []
+            for algorithm in "cec-dpop", "brc-dpop":
+                instant = solve(problem, algorithm)
+                if instant.status != Status.OPTIMAL:
+                    break
+                delayed = solve(problem, algorithm, latency=latency)
+                real = solve(problem, algorithm, scheduler=address)
+                if real.objective != instant.objective:
+                    raise AssertionError(f"the cluster and the simulator disagree: {real.explanation}")
+                pair.append(
+                    {
+                        "algorithm": label(algorithm),
+                        "wall s": real.metrics.wall_seconds,
+                        "simulated s, that latency": delayed.metrics.simulated_seconds,
+                        "simulated s, no latency": instant.metrics.simulated_seconds,
+                        "simulator's CPU s": instant.metrics.cpu_seconds,
+                    }
+                )
+            else:
+                rows += pair
+    table = pd.DataFrame(rows).groupby("algorithm", sort=False).median().reset_index()
+    table.insert(1, "latency ms", 1000 * latency)
+    return table.assign(agents=n, workers=WORKERS, solved=f"{len(rows) // 2} of {instances}")
+
+
+class Ping(NamedTuple):
+    pass
+
+
+async def _ping_pong(agent: Agent) -> None:
+    """The root leaves its median round trip, in nanoseconds, on its counted clock."""
+    trips = []
+    for _ in range(ROUND_TRIPS):
+        if agent.is_root:
+            start = perf_counter()
+            agent.send_all(agent.neighbours, Ping())
+            await agent.receive(Ping)
+            trips.append(perf_counter() - start)
+        else:
+            await agent.receive(Ping)
+            agent.send_all(agent.neighbours, Ping())
+    if trips:
+        agent.count(round(1e9 * median(trips)))
+
+
+def _latency(address: str) -> float:
+    """Half a round trip between agents on two idle workers, by the way that all their messages take."""
+    from cecdpop.solving.on_cluster import on_cluster  # it needs Dask
+
+    network = cost_network(Problem({"x": [0], "y": [0]}, [hard(("x", "y"), "=")]))
+    run = Run(network, network.names, Algorithm((_ping_pong, dfs_tree), "dense"), None, Budget())
+    with connect(address) as client:
+        nanoseconds = on_cluster(run, client).metrics.nclo  # the joins add only a few
+    assert nanoseconds
+    return nanoseconds / 2e9

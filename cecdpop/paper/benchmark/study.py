@@ -106,7 +106,7 @@ class Benchmark:
         if find_spec("distributed") is None:
             return Markdown("This needs Dask, which the `cluster` extra installs, so it was not measured.")
         # With 20 agents, half of the problems are over the budget.
-        table = cluster.wall_against_simulated(min(self.size.n, 16), min(self.size.instances, 10))
+        table = cluster.wall_against_simulated(min(self.size.n, 16), min(self.size.instances, 5))
         return self._shown(table, "benchmark_cluster")
 
     def settings(self) -> Markdown:

@@ -10,6 +10,7 @@ _STUDIES = {
     "table2": "studies.Table2",
     "ablation": "studies.Ablation",
     "estimates": "studies.Estimates",
+    "open_questions": "open_questions.OpenQuestions",
     "benchmark": "benchmark.study.Benchmark",
 }
 
@@ -20,7 +21,7 @@ def run(item: str, parameters: Mapping[str, Any]) -> Any:
     Parameters
     ----------
     item
-        ``fig10`` to ``fig16``, ``table1``, ``table2``, ``ablation`` or ``estimates``.
+        ``fig10`` to ``fig16``, ``table1``, ``table2``, ``ablation``, ``estimates`` or ``open_questions``.
     parameters
         Those of the item's notebook. Other names are ignored, so a notebook can pass ``globals()``.
 

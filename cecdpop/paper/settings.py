@@ -218,14 +218,51 @@ _BASELINES = Sweep(
     ("dpop", "brc-dpop", "h-dpop"),
 )
 
+# Section 7's questions, at stated points. A table of runs has one budget, so MB-DPOP has one for each.
+MB_VARIANTS = (
+    "mb-dpop",
+    without("cec-mb-dpop", "arc-consistency", CROSS_EDGE),
+    without("cec-mb-dpop", CROSS_EDGE),
+    "cec-mb-dpop",
+)
+MAX_SUM_VARIANTS = ("max-sum", without("cec-max-sum", CROSS_EDGE), "cec-max-sum")
+MAX_SUM = "open_max_sum"
+_SMALL_RADIO = _stated("fig16", "Radio links, Fig. 16, n = 10", [10])
+_OPEN = (
+    *(
+        Sweep(
+            f"open_memory_{name}",
+            _AXES["n"],
+            (_stated("fig13", "Random, Fig. 13, n = 10", [10]), _SMALL_RADIO),
+            MB_VARIANTS,
+            instances=20,
+            budget=Budget(table_bytes=nbytes),
+        )
+        for name, nbytes in (("1gb", 10**9), ("1mb", 10**6), ("250kb", 250_000), ("80kb", 80_000))
+    ),
+    Sweep(
+        MAX_SUM,
+        "",
+        (
+            _SMALL_RADIO,
+            _stated("fig10", "Random, Fig. 10, d = 33", [33]),
+            _stated("fig11", "Random, Fig. 11, density 0.5", [0.5]),
+            _stated("fig16", "Radio links, Fig. 16, n = 25", [25]),
+        ),
+        (*MAX_SUM_VARIANTS, BNB),
+        instances=12,
+    ),
+)
+
 _OTHERS = (_TABLE1, _PLANTING, _ROBUSTNESS, _STEPS, _LATENCY, _LITERAL, _CALIBRATION, _LARGE, _BASELINES)
-SWEEPS = FIGURES | {sweep.item: sweep for sweep in _OTHERS}
+SWEEPS = FIGURES | {sweep.item: sweep for sweep in (*_OTHERS, *_OPEN)}
 
 # The sweeps that a notebook's parameters apply to.
 ITEM_SWEEPS = {item: (item,) for item in (*FIGURES, "table1")} | {
     "table2": tuple(FIGURES),
     "ablation": (_STEPS.item, _LATENCY.item, _LITERAL.item),
     "estimates": (_CALIBRATION.item, _LARGE.item, _BASELINES.item),
+    "open_questions": tuple(sweep.item for sweep in _OPEN),
 }
 # The sweeps that it runs beside those, with its profile and seed alone.
 SIDE_SWEEPS = {"fig13": (_PLANTING.item,), "table2": (_ROBUSTNESS.item,)}

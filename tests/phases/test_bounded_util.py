@@ -8,8 +8,17 @@ import pytest
 
 from cecdpop import Budget, Problem, estimate, hard, propagate, soft, solve
 from cecdpop.generators import random_dcop, rlfa
+from cecdpop.model.costs import cost_network
+from cecdpop.phases import Agent
+from cecdpop.phases.bounded_util import bounded_util
 from cecdpop.phases.cluster_pass import Cuts
+from cecdpop.phases.clusters import Memory, clusters
+from cecdpop.phases.max_sum import max_sum
 from cecdpop.solving import progress
+from cecdpop.solving.algorithms import ALGORITHMS
+from cecdpop.solving.solver import solve_without_advice
+from cecdpop.tables import table_class
+from cecdpop.tables.meter import Meter
 from tests.oracles import assert_answers, brute_force, toulbar2
 from tests.solving.test_solver import unruly_network
 from tests.strategies import small_problem
@@ -110,13 +119,15 @@ def test_no_cut_assignment_breaks_a_matrix():
 def test_measured_memory_follows_the_budget(algorithm):
     problem = random_dcop(9, 9, 0.85, 0.05)
     solve(random_dcop(4, 3), algorithm)  # loads the kernels
-    assert estimate(problem, UNCUT[algorithm]).table_bytes > 9e6
-    tracemalloc.start()
-    result = solve(problem, algorithm, budget=Budget(table_bytes=3e6))
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    assert result.status == "optimal"
-    assert peak < 4e6
+    peaks = []
+    for table_bytes in 10**9, 3 * 10**6:
+        tracemalloc.start()
+        result = solve_without_advice(problem, algorithm, budget=Budget(table_bytes=table_bytes))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert result.status == "optimal"
+    assert peaks[0] > 8e6
+    assert peaks[1] < 4e6
 
 
 @both
@@ -133,3 +144,43 @@ def test_a_long_run_shows_progress(algorithm, monkeypatch, capsys):
     monkeypatch.setattr(progress, "DELAY_SECONDS", 0)
     solve(random_dcop(8, 4, 0.8, 0.1), algorithm, budget=Budget(table_bytes=10**4), progress=True)
     assert " rows" in capsys.readouterr().err
+
+
+@both
+@pytest.mark.parametrize("seed", range(3))
+def test_costs_near_the_largest_integer_stay_exact(algorithm, seed):
+    chain = chain_of_cliques(2, size=7, seed=seed)
+    limit = 2**62 - 2 - sum(int(np.ptp(c.table)) for c in chain.constraints)
+    rules = [
+        *chain.constraints,
+        soft("x13", [0, 0, limit]),
+        hard(("x12", "x13"), ">"),
+        hard(("x6", "x7"), "<"),
+    ]
+    problem = Problem(chain.domains, rules)
+    result = solve(problem, algorithm, root="x0", budget=tight_budget(problem, algorithm, 1000, root="x0"))
+    assert result.metrics.cut_assignments
+    assert_answers(problem, result, solve(problem, "dpop").objective)
+
+
+@pytest.mark.parametrize("name", [*UNCUT, "max-sum", "cec-max-sum"])
+def test_agents_need_no_barrier_and_no_shared_meter(name):
+    problem, algorithm = random_dcop(8, 4, 0.7, 0.2, seed=3), ALGORITHMS[name]
+    network, kind = cost_network(problem), table_class(algorithm.tables)
+    expected = solve(problem, name, root=problem.variables[0], budget=Budget(table_bytes=5000, rounds=12))
+    agents = [Agent(x, 4, [f for f in network.factors if x in f.scope], Meter()) for x in range(8)]
+    agents[0].is_root = True
+
+    async def all_at_once(agent):
+        for phase in algorithm.phases:
+            await phase(agent)
+        if algorithm.is_exact:
+            await clusters(agent, kind, Memory(5000, 2 * len(network.factors)), name == "cec-mb-dpop")
+            await bounded_util(agent, kind, algorithm.tables == "sparse")
+        else:
+            await max_sum(agent, 12, 0)
+            agent.value = agent.choices[agent.best_round]
+
+    unruly_network(0)(agents, range(8)).run(all_at_once)
+    assert [agent.value for agent in agents] == list(expected.assignment.values())
+    assert any(agent.cut_assignments for agent in agents) == algorithm.is_exact

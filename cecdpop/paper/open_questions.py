@@ -1,0 +1,152 @@
+"""What the notebook on the paper's Section 7 shows: cross-edge consistency in MB-DPOP and in Max-Sum."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from IPython.display import Image, Markdown
+
+from cecdpop.experiments.agreement import check_planted
+from cecdpop.model.outcome import Status
+from cecdpop.paper import extension_gains as gains
+from cecdpop.paper import tables
+from cecdpop.paper.figures.open_questions import MAX_SUM_NAMES, budget_name, draw_max_sum, draw_memory
+from cecdpop.paper.parameters import OPTIONS, sweeps_for
+from cecdpop.paper.settings import MAX_SUM, MAX_SUM_VARIANTS, MB_VARIANTS
+from cecdpop.paper.sources import obtain
+from cecdpop.paper.studies import Study
+from cecdpop.paper.words import factor, span
+from cecdpop.solving.algorithms import BNB
+
+# A run of Max-Sum takes about a second, so the short profiles keep one instance of the first few panels.
+PANELS = {"smoke": 1, "quick": 3}
+
+
+class OpenQuestions(Study):
+    def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
+        options = {"out": "out"} | {name: parameters[name] for name in OPTIONS if name in parameters}
+        self.item, self.out, self.sweeps = item, options["out"], sweeps_for(item, parameters)
+        for name, sweep in self.sweeps.items():
+            if sweep.profile in PANELS and parameters.get("instances") is None:
+                kept = sweep.panels[: PANELS[sweep.profile]]
+                self.sweeps[name] = replace(
+                    sweep, panels=tuple(replace(p, instances=1) for p in kept), instances=1
+                )
+        self.tables = {name: obtain(sweep, **options) for name, sweep in self.sweeps.items()}
+        self.sweep, self.runs = self.sweeps[MAX_SUM], self.tables[MAX_SUM]
+        self.memory_runs = pd.concat(
+            [runs for name, runs in self.tables.items() if name != MAX_SUM], ignore_index=True
+        )
+        self.savings = gains.savings(self.memory_runs)
+
+    def finding(self) -> Markdown:
+        return Markdown(f"**MB-DPOP.** {of_memory(self.savings)}\n\n**Max-Sum.** {of_max_sum(self.runs)}")
+
+    def figure(self) -> Image:
+        sweep = next(iter(self.sweeps.values()))
+        return self.save(draw_memory(self.savings, sweep), "open_questions", self.savings)
+
+    def memory_table(self, measure: str = "nclo") -> Markdown:
+        """With MB-DPOP's own amount, to show what the factors are factors of."""
+        plain = self.memory_runs[self.memory_runs.algorithm == MB_VARIANTS[0]]
+        amounts = plain[measure].astype(float).groupby([plain.panel, plain.budget_table_bytes]).median()
+        rows = []
+        chosen = self.savings[self.savings.measure == measure].sort_values("panel", kind="stable")
+        for (panel, budget), steps in chosen.groupby(["panel", "budget"], sort=False):
+            row = {"Problems": panel, "Memory": budget_name(budget)}
+            row["MB-DPOP's median"] = f"{amounts[panel, budget]:,.0f}"
+            rows.append(row | {r.step: _factor(r.factor, r.low, r.high) for r in steps.itertuples()})
+        return tables.show(pd.DataFrame(rows))
+
+    def max_sum_figure(self) -> Image:
+        quality = gains.quality(self.runs)
+        return self.save(draw_max_sum(quality, self.sweep), "open_questions_max_sum", quality)
+
+    def max_sum_table(self) -> Markdown:
+        rows = []
+        for panel, steps in gains.gap_closed(self.runs).groupby("panel", sort=False):
+            row = {"Problems": panel}
+            for r in steps.itertuples():
+                row[f"{r.step}: points gained"] = _points(r.points, r.low, r.high)
+                row[f"{r.step}: objectives changed"] = f"{r.changed} of {r.instances}"
+            rows.append(row)
+        return tables.show(pd.DataFrame(rows))
+
+    def check(self) -> Markdown:
+        """Stops the notebook if an answer contradicts cec-bnb's, or a run passed its memory budget."""
+        exact, bounded = check_planted(self.memory_runs), self.memory_runs.query("algorithm != @BNB")
+        if (bounded.table_bytes > bounded.budget_table_bytes).any():
+            raise AssertionError("MB-DPOP's tables passed the budget")
+        if (self.runs[self.runs.algorithm == BNB].status != Status.OPTIMAL).any():
+            raise AssertionError(f"{BNB} gives no optimum to measure Max-Sum against")
+        check_planted(self.runs)
+        if (gains.gaps(self.runs) < 0).any(axis=None):
+            raise AssertionError("Max-Sum is better than the optimum")
+        unfinished = int((bounded.status != Status.OPTIMAL).sum())
+        return Markdown(
+            f"MB-DPOP: {exact} No run passed its memory budget, and {unfinished or 'none'} gave up. "
+            f"Max-Sum: no answer is better than the optimum that {BNB} proves."
+        )
+
+
+def of_memory(savings: pd.DataFrame) -> str:
+    counted = savings[savings.measure == "nclo"].dropna(subset="factor")
+    if counted.empty:
+        return "No setting has a finished run of every instance, so there is nothing to compare."
+    sentences = []
+    for budget in dict.fromkeys([counted.budget.max(), counted.budget.min()]):
+        of = {step: span(rows.factor) for step, rows in counted[counted.budget == budget].groupby("step")}
+        if len(of) == len(gains.MB_STEPS):
+            sentences.append(
+                f"With {budget_name(budget)}, CeC-MB-DPOP divides MB-DPOP's operations by {of[gains.ALL]}: the "
+                f"BFS tree and sparse tables by {of[gains.SPARSE_TREE]}, AC by {of[gains.AC]}, and "
+                f"cross-edge consistency by {of[gains.CEC]}."
+            )
+    cec = counted[counted.step == gains.CEC]
+    if cec.low.notna().any():
+        sentences.append(
+            f"Of {len(cec)} settings, cross-edge consistency clearly saves work in "
+            f"{(cec.low > 1).sum() or 'none'}, and clearly adds work in {(cec.high < 1).sum() or 'none'}."
+        )
+    return " ".join([*sentences, "The ranges span the kinds of problem, and a factor below 1 is a loss."])
+
+
+def of_max_sum(runs: pd.DataFrame) -> str:
+    pooled = gains.quality(runs).query("panel == @gains.POOLED").set_index("algorithm")
+    plain, full = (pooled.loc[name] for name in (MAX_SUM_VARIANTS[0], MAX_SUM_VARIANTS[-1]))
+    sentences = [
+        f"Max-Sum finds a feasible assignment on {plain.feasible} of {plain.instances} instances, and "
+        f"{MAX_SUM_NAMES[-1]} on {full.feasible}."
+    ]
+    if pd.notna(plain.gap):
+        sentences.append(
+            f"They fall short of the optimum by {plain.gap:.1f}% and {full.gap:.1f}% on average."
+        )
+    for r in gains.gap_closed(runs).query("panel == @gains.POOLED").itertuples():
+        step = "Cross-edge consistency" if r.step == gains.CEC else r.step
+        if pd.isna(r.low):
+            sentences.append("There are too few instances to judge the steps; `redraw = True` shows more.")
+            break
+        if not r.changed:
+            sentences.append(f"{step} changes no objective.")
+        elif r.low <= 0 <= r.high:
+            sentences.append(
+                f"{step} makes no clear difference: {_points(r.points, r.low, r.high)} percentage points."
+            )
+        else:
+            verb = "helps" if r.points > 0 else "hurts"
+            sentences.append(f"{step} {verb}: {_points(r.points, r.low, r.high)} percentage points.")
+    return " ".join(sentences)
+
+
+def _factor(value: float, low: float, high: float) -> str:
+    if pd.isna(value):
+        return "unfinished"
+    return factor(value) if pd.isna(low) else f"{factor(value)} ({span([low, high])})"
+
+
+def _points(value: float, low: float, high: float) -> str:
+    if pd.isna(value):
+        return "no pair of answers"
+    return f"{value:+.2f}" if pd.isna(low) else f"{value:+.2f} ({low:+.2f} to {high:+.2f})"

@@ -99,8 +99,8 @@ def of_memory(savings: pd.DataFrame) -> str:
         of = {step: span(rows.factor) for step, rows in counted[counted.budget == budget].groupby("step")}
         if len(of) == len(gains.MB_STEPS):
             sentences.append(
-                f"With {budget_name(budget)}, CeC-MB-DPOP divides MB-DPOP's operations by {of[gains.ALL]}: the "
-                f"BFS tree and sparse tables by {of[gains.SPARSE_TREE]}, AC by {of[gains.AC]}, and "
+                f"With {budget_name(budget)}, CeC-MB-DPOP divides MB-DPOP's operations by {of[gains.ALL]}: "
+                f"the BFS tree and sparse tables by {of[gains.SPARSE_TREE]}, AC by {of[gains.AC]}, and "
                 f"cross-edge consistency by {of[gains.CEC]}."
             )
     cec = counted[counted.step == gains.CEC]

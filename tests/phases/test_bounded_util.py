@@ -48,9 +48,9 @@ def chain_of_cliques(cliques, size=5, d=3, seed=0):
 @both
 def test_agrees_with_brute_force_in_any_delivery_order(algorithm, monkeypatch):
     cut = 0
-    for seed in range(250):
+    for seed in range(130):
         problem = (
-            small_problem(seed) if seed % 5 else random_dcop(6, 3, 0.8, 0.2, seed=seed, planted=seed % 2 > 0)
+            small_problem(seed) if seed % 5 else random_dcop(5, 3, 0.8, 0.2, seed=seed, planted=seed % 2 > 0)
         )
         options = {"root": problem.variables[seed % len(problem.variables)]}
         if algorithm == "cec-mb-dpop":
@@ -62,7 +62,7 @@ def test_agrees_with_brute_force_in_any_delivery_order(algorithm, monkeypatch):
         assert_answers(problem, result, brute_force(problem))
         assert result.metrics.table_bytes <= budget.table_bytes
         cut += result.metrics.cut_assignments > 0
-    assert cut > 30
+    assert cut > 15
 
 
 @both

@@ -13,8 +13,8 @@ from cecdpop.paper import extension_gains as gains
 from cecdpop.paper import tables
 from cecdpop.paper.figures.open_questions import MAX_SUM_NAMES, budget_name, draw_max_sum, draw_memory
 from cecdpop.paper.parameters import OPTIONS, sweeps_for
-from cecdpop.paper.settings import MAX_SUM, MAX_SUM_VARIANTS, MB_VARIANTS
-from cecdpop.paper.sources import obtain
+from cecdpop.paper.settings import ITEM_SWEEPS, MAX_SUM, MAX_SUM_VARIANTS, MB_VARIANTS
+from cecdpop.paper.sources import committed, obtain
 from cecdpop.paper.studies import Study
 from cecdpop.paper.words import factor, span
 from cecdpop.solving.algorithms import BNB
@@ -41,7 +41,11 @@ class OpenQuestions(Study):
         self.savings = gains.savings(self.memory_runs)
 
     def finding(self) -> Markdown:
-        return Markdown(f"**MB-DPOP.** {of_memory(self.savings)}\n\n**Max-Sum.** {of_max_sum(self.runs)}")
+        if self.sweep.profile == "paper":
+            return Markdown(of_both(self.memory_runs, self.runs))
+        return Markdown(
+            f"{committed_finding()}\n\nThose are the committed results. What follows is this smaller run."
+        )
 
     def figure(self) -> Image:
         sweep = next(iter(self.sweeps.values()))
@@ -88,6 +92,16 @@ class OpenQuestions(Study):
             f"MB-DPOP: {exact} No run passed its memory budget, and {unfinished or 'none'} gave up. "
             f"Max-Sum: no answer is better than the optimum that {BNB} proves."
         )
+
+
+def committed_finding() -> str:
+    return of_both(
+        committed(name for name in ITEM_SWEEPS["open_questions"] if name != MAX_SUM), committed([MAX_SUM])
+    )
+
+
+def of_both(memory_runs: pd.DataFrame, max_sum_runs: pd.DataFrame) -> str:
+    return f"**MB-DPOP.** {of_memory(gains.savings(memory_runs))}\n\n**Max-Sum.** {of_max_sum(max_sum_runs)}"
 
 
 def of_memory(savings: pd.DataFrame) -> str:

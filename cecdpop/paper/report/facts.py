@@ -10,6 +10,7 @@ from cecdpop.model.quantities import byte_size, duration, percent
 from cecdpop.paper import ablation, calibration, findings, tables
 from cecdpop.paper.ablation import THEN_CEC
 from cecdpop.paper.curves import published_points
+from cecdpop.paper.open_questions import committed_finding
 from cecdpop.paper.pairs import PAIR_RULE, example_verdict, mean_pairs, pair_verdicts
 from cecdpop.paper.report.notebooks import items
 from cecdpop.paper.robustness import CHECKS, MEASURED, robustness
@@ -66,6 +67,7 @@ class Facts:
             "estimates": findings.of_estimates(self.held_out),
             "planting": findings.of_planting(self.runs[self.runs["item"] == "fig13"]),
             "text_and_curves": findings.of_text_and_curves(),
+            "open_questions": committed_finding(),
             "agreement": check_planted(self.real),
             "too_large": f"{too_large} of the {len(points)} published points",
             "time_accuracy": percent(calibration.accuracy(self.held_out).seconds_close),

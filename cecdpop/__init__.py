@@ -8,10 +8,11 @@ from cecdpop.errors import InputError, InputWarning
 from cecdpop.formats import load, loads, save
 from cecdpop.model.budget import Budget
 from cecdpop.model.constraints import Constraint, hard, soft
+from cecdpop.model.estimate import Estimate
 from cecdpop.model.graphs import from_networkx, to_networkx
 from cecdpop.model.outcome import Metrics, Status
 from cecdpop.model.problem import Problem
-from cecdpop.solving.estimation import Estimate, estimate
+from cecdpop.solving.estimation import estimate
 from cecdpop.solving.inspection import inspect
 from cecdpop.solving.propagation import propagate
 from cecdpop.solving.registration import register_algorithm

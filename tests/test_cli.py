@@ -53,3 +53,21 @@ def test_solving_imports_no_plotting_or_pandas():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout
     assert not {"pandas", "matplotlib", "IPython", "networkx"} & set(imported.split())
+
+
+def test_solve_takes_steps_limits_and_a_seed(capsys):
+    def metrics(*flags, code=0):
+        assert main(["solve", MEETING, "--json", *flags]) == code
+        return json.loads(capsys.readouterr().out)["metrics"]
+
+    assert "CeC" not in metrics("--without", "cross-edge-consistency")["messages_by_kind"]
+    assert metrics("--algorithm", "max-sum", "--max-rounds", "7", "--seed", "2")["rounds"] == 7
+    assert metrics("--time-limit", "0", code=3)["rows_visited"] == 0
+
+
+def test_a_radio_plan_is_described(capsys):
+    folder = DATA / "examples" / "valley"
+    assert main(["solve", str(folder), "--algorithm", "cec-bnb", "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    used = set(answer["assignment"].values())
+    assert (answer["frequencies_used"], answer["largest_frequency"]) == (len(used), max(used))

@@ -23,7 +23,7 @@ from cecdpop.solving.solver import solve
 
 def run_solve(arguments: argparse.Namespace) -> int:
     budget, problem = _budget(arguments), _load(arguments.files)
-    options = {name: getattr(arguments, name) for name in ("root", "without", "workers", "scheduler")}
+    options = {name: getattr(arguments, name) for name in ("root", "without", "seed", "workers", "scheduler")}
     result = solve(problem, arguments.algorithm, budget=budget, progress=True, **options)
     about_plan: dict[str, Any] = {}
     if isinstance(problem, RadioProblem) and (used := set(result.assignment.values())):
@@ -152,5 +152,6 @@ def _budget(arguments: argparse.Namespace) -> Budget:
         table_bytes=arguments.max_bytes,
         rows=arguments.max_rows,
         nodes=arguments.max_nodes,
+        rounds=arguments.max_rounds,
         seconds=arguments.time_limit,
     )

@@ -21,8 +21,8 @@ EXAMPLES = """examples:
   cecdpop compare my-problems --algorithms dpop cec-dpop --time-limit 60 --out results
   cecdpop generate random instance.wcsp -n 20 -d 10 --seed 1
 
-exit codes: 0 an answer (optimal or infeasible), 1 a notebook or a comparison failed,
-            2 bad input, 3 over budget"""
+exit codes: 0 an answer (optimal, infeasible, or feasible without proof),
+            1 a notebook, a comparison or a worker failed, 2 bad input, 3 over budget"""
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -105,6 +105,7 @@ def build_parser() -> argparse.ArgumentParser:
     solving.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the agents on the Dask cluster of this scheduler"
     )
+    solving.add_argument("--seed", type=int, default=0, help="breaks Max-Sum's ties" + default)
     _add_budget(solving)
     inspecting = command("inspect", commands.run_inspect, "show a problem's size, trees and projected tables")
     _add_budget(inspecting, timed=False)
@@ -161,9 +162,10 @@ def _add_budget(command: argparse.ArgumentParser, timed: bool = True) -> None:
         ("--max-bytes", Budget.table_bytes, "bytes of all tables together"),
         ("--max-rows", Budget.rows, "rows that all joins may visit"),
         ("--max-nodes", Budget.nodes, "search nodes of cec-bnb"),
+        ("--max-rounds", Budget.rounds, "rounds of Max-Sum"),
     ):
         command.add_argument(
-            flag, type=float, default=limit, metavar="N", help=f"{what} (default: {limit:.0e})"
+            flag, type=float, default=limit, metavar="N", help=f"{what} (default: {limit:g})"
         )
     command.set_defaults(time_limit=None)
     if timed:

@@ -6,14 +6,14 @@ from dataclasses import replace
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import CostNetwork
 from cecdpop.solving.algorithms import ALGORITHMS, BNB, PAPERS_FIVE
-from cecdpop.solving.estimation import counting_run, project
+from cecdpop.solving.projection import counting_run, project
 from cecdpop.solving.simulation import Run
 from cecdpop.tables.meter import Meter, OverBudgetError
 
 LEAST_SECONDS = 0.5  # to spend on the other algorithms together; more if the failed run took long
 _TO_RAISE = {
     "seconds": "To allow more time, raise --time-limit, or Budget(seconds=...).",
-    "rounds": "To allow more rounds, pass Budget(rounds=...).",
+    "rounds": "To allow more rounds, pass --max-rounds, or Budget(rounds=...).",
     "interrupt": "",
     "memory": "A larger budget would not help on this machine.",
 }

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from cecdpop.model.budget import Budget
 from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import cost_network
+from cecdpop.model.estimate import Estimate
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import byte_size, count, duration
 from cecdpop.solving.algorithms import ALGORITHMS, BNB
 from cecdpop.solving.arguments import checked
-from cecdpop.solving.estimation import Estimate, counting_run, ended_early, project
 from cecdpop.solving.forecast import plan_joins
+from cecdpop.solving.projection import counting_run, ended_early, project
 from cecdpop.solving.propagation import PseudoTree, pseudo_tree
 from cecdpop.solving.simulation import Run
 

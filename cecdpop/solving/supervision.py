@@ -3,10 +3,10 @@
 from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.quantities import MOST, byte_size, count
 from cecdpop.solving.cut_forecast import cut_forecast
-from cecdpop.solving.estimation import project
 from cecdpop.solving.forecast import Forecast, plan_joins
 from cecdpop.solving.memory import free_bytes
 from cecdpop.solving.progress import join_progress, step_progress
+from cecdpop.solving.projection import project
 from cecdpop.solving.simulation import Run
 from cecdpop.tables.meter import OverBudgetError
 

@@ -1,7 +1,9 @@
 import os
 import threading
 import time
+from contextlib import ExitStack
 
+import dask
 import pytest
 from distributed import LocalCluster
 
@@ -25,7 +27,7 @@ def cluster(tmp_path, **options):
 
 def test_a_cluster_without_workers_and_a_lost_scheduler_are_messages(tmp_path, monkeypatch):
     monkeypatch.setattr(workers, "PATIENCE_SECONDS", 2)
-    with cluster(tmp_path, n_workers=0) as empty:
+    with ExitStack() as afterwards, cluster(tmp_path, n_workers=0) as empty:
         with pytest.raises(WorkerError, match=r"has no workers.*to resume"):
             performed(worked_example, scheduler=empty.scheduler_address)
 
@@ -41,6 +43,8 @@ def test_a_cluster_without_workers_and_a_lost_scheduler_are_messages(tmp_path, m
         with pytest.raises(WorkerError, match=r"scheduler .* was lost.*to resume"):
             performed(worked_example, scheduler=empty.scheduler_address)
         stopper.join()
+        # Or Dask tries for 30 s to reach the scheduler that it is closing.
+        afterwards.enter_context(dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}))
 
 
 def test_a_task_that_kills_its_worker_is_a_message(tmp_path):

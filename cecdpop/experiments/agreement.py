@@ -6,7 +6,7 @@ from cecdpop.experiments.store import ANSWERED, INSTANCE, RUN
 from cecdpop.model.outcome import Status
 from cecdpop.solving.algorithms import BNB
 
-TOLERANCE = 1e-9  # relative: two optimal assignments of a decimal problem may add up differently
+TOLERANCE = 1e-12  # of a decimal objective's `magnitude`: two optimal assignments may add up differently
 
 
 def disagreements(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -16,9 +16,9 @@ def disagreements(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     optima = answers.objective.groupby(places)
     differs = optima.transform("nunique", dropna=False) > 1
     for _, group in answers[differs].groupby(by):
-        values = group.objective.tolist()
-        if group.objective.notna().all() and any(value % 1 for value in values):
-            differs[group.index] = max(values) - min(values) > TOLERANCE * max(1, abs(max(values)))
+        if "magnitude" in group and group.magnitude.notna().all():
+            spread = group.objective.max() - group.objective.min()
+            differs[group.index] = spread > TOLERANCE * group.magnitude.max()
     return answers[differs]
 
 

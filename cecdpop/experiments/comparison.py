@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from hashlib import sha256
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +24,7 @@ from cecdpop.experiments.workers import check_workers
 from cecdpop.model.budget import Budget
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.model.quantities import byte_size, count
 from cecdpop.solving.algorithms import NAMES, checked_steps, steps_off
-from cecdpop.solving.supervision import FAR_OVER
 
 _COUNTS = [
     "nclo",
@@ -41,7 +40,7 @@ _COLUMNS = {
     "objective": "object",
     **dict.fromkeys(["cpu_seconds", "simulated_seconds"], "float64"),
     **dict.fromkeys(_COUNTS, "Int64"),
-    "bound": "float64",
+    **dict.fromkeys(["bound", "magnitude"], "float64"),
     "projection": "string",
     **dict.fromkeys([f"projected_{name}" for name in (*measure.PROJECTED, "seconds")], "float64"),
     **dict.fromkeys(["stopped_by", "explanation"], "string"),
@@ -145,6 +144,14 @@ def sweep(
     points = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if not points or len(set(map(str, points))) < len(points):
         raise InputError(f"values must list distinct values of {varies}, not {values!r}")
+    if not isinstance(fixed, Mapping | None) or varies == "seed" or "seed" in (fixed or {}):
+        raise InputError(
+            f"fixed must map the generator's other arguments, less seed, to values, not {fixed!r}"
+        )
+    try:
+        signature(generator).bind(**{**(fixed or {}), varies: points[0]}, seed=0)
+    except TypeError as error:
+        raise InputError(f"the generator must take {varies}, seed and the fixed arguments: {error}") from None
     named, places = [], []
     for x in points:
         for index in range(instances):
@@ -183,17 +190,7 @@ def summary(runs: pd.DataFrame) -> str:
 
 
 def _project_and_run(instance: Instance, name: str) -> Row:
-    projection, budget = measure.project(instance, name), instance.budget
-    if not measure.is_hopeless(projection, budget, FAR_OVER):
-        return projection | measure.run(instance, name)
-    nbytes, rows = (int(projection[f"projected_{amount}"]) for amount in ("table_bytes", "rows_visited"))
-    explanation = (
-        f"not started: it is projected to need {byte_size(nbytes)} and visit {count(rows)} rows; the "
-        "budget is "
-        f"{byte_size(budget.table_bytes)} and {count(budget.rows)} rows"
-    )
-    limit = "table_bytes" if nbytes > budget.table_bytes else "rows"
-    return projection | {"status": str(Status.OVER_BUDGET), "stopped_by": limit, "explanation": explanation}
+    return measure.project(instance, name) | measure.run(instance, name, sample=True)
 
 
 class _Options:
@@ -260,6 +257,7 @@ class _Options:
         if not (runs.objective.dropna().abs() > 2**53).any():  # larger integers would be rounded
             runs["objective"] = pd.to_numeric(runs.objective)
         runs.insert(4, "agrees", ~runs.problem.isin(disagreements(runs, ["problem"]).problem))
+        runs = runs.drop(columns="magnitude")
         runs.attrs = attrs
         return runs
 

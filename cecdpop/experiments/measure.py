@@ -1,5 +1,6 @@
 """The kinds of work that a task can ask for. Each gives one algorithm's columns for one instance."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cache
 
@@ -7,7 +8,7 @@ from cecdpop.errors import InputError
 from cecdpop.experiments.tasks import Instance, Row
 from cecdpop.generators import worked_example
 from cecdpop.model.budget import Budget
-from cecdpop.model.constraints import hard
+from cecdpop.model.constraints import Value, hard
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import MOST
@@ -60,11 +61,12 @@ def is_hopeless(row: Row, budget: Budget, margin: float) -> bool:
     return too_large or row["projected_rows_visited"] > factor * budget.rows
 
 
-def run(instance: Instance, name: str) -> Row:
+def run(instance: Instance, name: str, sample: bool = False) -> Row:
+    """With `sample`, a sparse run that is far over its budget is refused, as `solve` does."""
     algorithm, steps = steps_off(name)
     _warm_up(algorithm)
     result = solve_without_advice(
-        instance.problem, algorithm, instance.root, instance.budget, instance.latency, steps
+        instance.problem, algorithm, instance.root, instance.budget, instance.latency, steps, sample=sample
     )
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt  # the answer to Ctrl-C is the best so far, which is no measurement
@@ -72,6 +74,8 @@ def run(instance: Instance, name: str) -> Row:
     answer |= {"stopped_by": result.stopped_by or None, **asdict(result.metrics)}
     if result.status == Status.OPTIMAL:
         answer["values_used"] = len(set(result.assignment.values()))
+        if isinstance(result.objective, float):
+            answer["magnitude"] = _magnitude(instance.problem, result.assignment)
     return answer
 
 
@@ -103,6 +107,13 @@ def count_pairs(instance: Instance, name: str) -> Row:
         "pairs_allowed": sum(int(matrix.sum()) for matrix in allowed),
         "pairs_consistent": sum(int(pruned.matrices[edge].sum()) for edge in pruned.tree.other_edges),
     }
+
+
+def _magnitude(problem: Problem, assignment: Mapping[str, Value]) -> float:
+    """The objective's terms added up without their signs, which sets the scale of its rounding."""
+    at = {x: problem.domains[x].index(value) for x, value in assignment.items()}
+    terms = (c.table.item(tuple(at[x] for x in c.scope)) for c in problem.constraints)
+    return abs(problem.constant) + sum(map(abs, terms))
 
 
 @cache

@@ -3,13 +3,14 @@
 import json
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
 from cecdpop.errors import InputError, InputWarning
-from cecdpop.experiments.provenance import algorithm_digest, environment
+from cecdpop.experiments.phase_digest import algorithm_digest
+from cecdpop.experiments.provenance import environment
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import cost_network
 from cecdpop.model.problem import Problem
@@ -19,6 +20,7 @@ from cecdpop.solving.estimation import Estimator
 
 Row = dict[str, Any]
 ERROR = "error"  # the status of a problem that cannot be read or solved, where the rest are to go on
+PROJECTION_SECONDS = 10
 
 
 @dataclass
@@ -33,6 +35,8 @@ class Instance:
     @cached_property
     def estimator(self) -> Estimator:
         root, budget = checked(self.problem, self.root, self.budget)
+        if budget.seconds is not None:  # a run that is out of time still gets its projection
+            budget = replace(budget, seconds=max(budget.seconds, PROJECTION_SECONDS))
         owners = list(self.problem.agents.values())
         return Estimator(cost_network(self.problem), owners, root, budget, self.latency)
 
@@ -50,15 +54,17 @@ class Task:
     turn: int = 0  # which algorithm goes first, so that none gains by it
     forgiving: bool = False  # whether bad input gives a row, and not an exception
     registered: Mapping[str, Algorithm] = field(init=False)  # a worker has only the built-in ones
+    digests: Mapping[str, str] = field(init=False)  # of those, before a run can change what they use
 
     def __post_init__(self) -> None:
         names = {steps_off(name)[0] for name in self.algorithms}.difference(BUILT_IN)
         vars(self)["registered"] = {name: ALGORITHMS[name] for name in names if name in ALGORITHMS}
+        vars(self)["digests"] = {name: algorithm_digest(own) for name, own in self.registered.items()}
 
     def key(self, algorithm: str) -> str:
         """All that the algorithm's row depends on."""
-        own = self.registered.get(steps_off(algorithm)[0])
-        settings = [self.root, float(self.latency), vars(self.budget), algorithm_digest(own) if own else None]
+        own = self.digests.get(steps_off(algorithm)[0])
+        settings = [self.root, float(self.latency), vars(self.budget), own]
         return json.dumps([self.item, self.identity, self.work.__name__, algorithm, settings, environment()])
 
 
@@ -79,8 +85,10 @@ def perform(task: Task) -> list[Row]:
     for name in order:
         try:
             rows.append(shared | {"algorithm": name} | task.work(instance, name))
-        except InputError as error:
-            rows.append(shared | {"algorithm": name} | _failure(task, error))
+        except Exception as error:
+            if not isinstance(error, InputError) and steps_off(name)[0] not in task.registered:
+                raise  # a fault of ours
+            rows.append(shared | {"algorithm": name} | _failure(task, error, name))
     return rows
 
 
@@ -92,7 +100,8 @@ def fingerprint(problem: Problem) -> str:
     return digest.hexdigest()[:16]
 
 
-def _failure(task: Task, error: InputError) -> Row:
+def _failure(task: Task, error: Exception, algorithm: str = "") -> Row:
     if not task.forgiving:
         raise error
-    return {"status": ERROR, "explanation": str(error)}
+    words = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return {"status": ERROR, "explanation": f"{algorithm}: {words}" if algorithm else words}

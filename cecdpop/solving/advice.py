@@ -1,12 +1,13 @@
 """What to try after an algorithm has gone over budget."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from cecdpop.model.budget import Budget
-from cecdpop.model.costs import CostNetwork
+from cecdpop.model.costs import cost_network
+from cecdpop.model.problem import Problem
 from cecdpop.solving.algorithms import ALGORITHMS, BNB, PAPERS_FIVE
 from cecdpop.solving.projection import counting_run, project
+from cecdpop.solving.result import Result
 from cecdpop.solving.simulation import Run
 from cecdpop.tables.meter import Meter, OverBudgetError
 
@@ -22,19 +23,12 @@ _TO_RAISE_COUNTS = (
 )
 
 
-def advice(
-    network: CostNetwork,
-    owners: Sequence[str],
-    failed: str,
-    root: int | None,
-    budget: Budget,
-    stopped_by: str,
-    seconds_taken: float,
-) -> str:
-    sentences = []
+def advice(problem: Problem, result: Result, root: int | None, budget: Budget) -> str:
+    sentences, failed, stopped_by = [], result.algorithm, result.stopped_by
     algorithm = ALGORITHMS[failed]
     if algorithm.is_exact and stopped_by not in _TO_RAISE:  # out of time, it takes no more
-        clock = Meter(replace(budget, seconds=max(LEAST_SECONDS, min(seconds_taken, 3))))
+        clock = Meter(replace(budget, seconds=max(LEAST_SECONDS, min(result.metrics.cpu_seconds, 3))))
+        network, owners = cost_network(problem), list(problem.agents.values())
         fits = dict.fromkeys(name for name in PAPERS_FIVE if name != failed)
         for name in fits:
             if clock.remaining().seconds:

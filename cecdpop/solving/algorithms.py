@@ -1,6 +1,6 @@
 """Every algorithm: the phases that it runs first, its kind of table, and how it then finds an assignment."""
 
-from collections.abc import Callable, Collection, Coroutine
+from collections.abc import Callable, Collection, Coroutine, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -111,6 +111,8 @@ def checked_steps(name: str, without: Collection[str]) -> tuple[str, ...]:
         steps = [step for step, phases in _STEPS.items() if phases[-1] in algorithm.phases]
         if algorithm.tables != "dense":
             steps.append(SPARSE)
+    if not isinstance(without, Iterable):
+        raise InputError(f"without must list the steps to switch off, not {without!r}")
     wanted = (without,) if isinstance(without, str) else tuple(without)
     for step in wanted:
         if step not in steps:

@@ -1,8 +1,10 @@
 """A problem's size, its two pseudo-trees, and what each algorithm would need, without solving it."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from cecdpop.errors import InputError, InputWarning
 from cecdpop.model.budget import Budget
 from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import cost_network
@@ -134,7 +136,10 @@ def inspect(problem: Problem, *, root: str | None = None, budget: Budget | None 
             continue
         run = counting_run(network, owners, algorithm, root_number, replace(budget, seconds=None))
         with no_garbage_collection():
-            predictions[name] = _predict(run)
+            try:
+                predictions[name] = _predict(run)
+            except InputError as error:  # a faulty registered algorithm must not hide the others
+                warnings.warn(f"{name} is left out: {error}", InputWarning, stacklevel=2)
         if name in ("dpop", "bfs-dpop"):
             trees.append(pseudo_tree(run))
             separators.append(_separators(run))

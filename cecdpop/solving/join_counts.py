@@ -3,7 +3,7 @@
 A small pilot samples every join. The particles then go to the few joins that make up most of the work.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from math import fsum, sqrt
@@ -18,7 +18,7 @@ from cecdpop.solving.forecast import Counts, Join
 
 PILOT, PARTICLES, ENOUGH_PARTICLES = 16, 64, 256  # in a batch
 SHARE = 0.1  # a join matters if its pilot finds this much of the largest
-TARGET_ERROR, MOST_BATCHES = 0.05, 16  # for the largest tables: their relative standard error
+TABLE_ERROR, JOIN_ERROR, MOST_BATCHES = 0.05, 0.15, 16  # the relative standard errors that are aimed for
 
 
 @dataclass
@@ -31,8 +31,8 @@ class _Batches:
     tried: list[list[float]] = field(default_factory=list)
     survived: list[list[float]] = field(default_factory=list)
     is_exact: bool = False
-    rows: float = 0.0  # the mean of the whole rows
-    work: float = 0.0  # and of all prefixes tried
+    amounts: list[float] = field(default_factory=list)  # each batch's rows, or for a join all that it tries
+    mean: float = 0.0
 
     def draw(self, sampler: Sampler, particles: int, batches: int, keep: bool = False) -> bool:
         """Replace the samples, or add to them. False if the effort is spent first."""
@@ -52,22 +52,25 @@ class _Batches:
         self.tried += sample.tried
         self.survived += sample.survived
         self.is_exact = sample.is_exact
-        self.rows = fsum(row[-1] for row in self.survived) / len(self.survived)
-        self.work = fsum(map(fsum, self.tried)) / len(self.tried)
+        self.amounts = [row[-1] for row in self.survived] if self.needs_rows else list(map(fsum, self.tried))
+        self.mean = fsum(self.amounts) / len(self.amounts)
 
     @property
     def error(self) -> float:
-        count, mean = len(self.survived), self.rows
-        if self.is_exact or not mean:
+        """Relative. Batches that all agree have still seen only so many particles, so it is never zero."""
+        count = len(self.amounts)
+        if self.is_exact:
             return 0.0
-        if count < 2:
+        if count < 2 or not self.mean:
             return 1.0
-        gaps = [row[-1] / mean - 1 for row in self.survived]
-        return sqrt(fsum(gap * gap for gap in gaps) / (count * (count - 1)))
+        gaps = [amount / self.mean - 1 for amount in self.amounts]
+        return max(sqrt(fsum(gap * gap for gap in gaps) / (count * (count - 1))), 1 / (count * PARTICLES))
 
 
-def count_joins(joins: Sequence[Join], seed: int, check_time: Callable[[], None]) -> list[Counts]:
-    """`check_time` is called often, and may end the work by raising."""
+def count_joins(
+    joins: Sequence[Join], seed: int, check_time: Callable[[], None], effort: int = 1
+) -> list[Counts]:
+    """`check_time` is called often, and may end the work by raising. `effort` multiplies the particles."""
     groups: list[Group] = []
     counts: list[Counts] = []
     for join in joins:
@@ -91,10 +94,11 @@ def count_joins(joins: Sequence[Join], seed: int, check_time: Callable[[], None]
             walks[i] = _Batches(
                 [*inputs_start, i, i + 1], kept + [axis.variable for axis in join.projected], needs_rows=False
             )
-            if not (tables[i].draw(sampler, PILOT, 1) and walks[i].draw(sampler, PILOT, 1)):
+            if not (tables[i].draw(sampler, effort * PILOT, 1) and walks[i].draw(sampler, effort * PILOT, 1)):
                 del tables[i], walks[i]
                 counts[i].is_bound, counts[i].is_exact = True, False
-    _refine(sampler, list(tables.values()), list(walks.values()))
+    _refine(sampler, walks.values(), effort * PARTICLES, least=2, target=JOIN_ERROR)
+    _refine(sampler, tables.values(), effort * PARTICLES, least=4, target=TABLE_ERROR)
 
     for i, table in tables.items():
         # A prefix is in the table only if a whole row is below it.
@@ -107,29 +111,28 @@ def count_joins(joins: Sequence[Join], seed: int, check_time: Callable[[], None]
     return counts
 
 
-def _refine(sampler: Sampler, tables: list[_Batches], walks: list[_Batches]) -> None:
-    """The pilots are discarded: one that was chosen for being high would bias the count."""
-    most = max((walk.work for walk in walks), default=0)
-    for walk in walks:
-        if not walk.is_exact and walk.work >= SHARE * most:
-            walk.draw(sampler, PARTICLES, 1)
-    largest = 0.0
-    for table in sorted(tables, key=lambda table: -table.rows):
-        if not table.is_exact and table.rows >= SHARE * largest:
-            table.draw(sampler, PARTICLES, 2)
-        largest = max(largest, table.rows)
-    while tables:
-        largest = max(table.rows for table in tables)
+def _refine(sampler: Sampler, counts: Iterable[_Batches], particles: int, least: int, target: float) -> None:
+    """Sample again those that matter, and then the largest until their error reaches the target.
+
+    The pilots are discarded: one that was chosen for being high would bias the count.
+    """
+    ordered, largest = sorted(counts, key=lambda count: -count.mean), 0.0
+    for count in ordered:
+        if not count.is_exact and count.mean >= SHARE * largest:
+            count.draw(sampler, particles, least // 2)
+        largest = max(largest, count.mean)
+    while ordered:
+        largest = max(count.mean for count in ordered)
         doubtful = [
-            table
-            for table in tables
-            if not table.is_exact
-            and 2 * table.rows >= largest
-            and (len(table.survived) < 4 or table.error > TARGET_ERROR)
-            and len(table.survived) < MOST_BATCHES
+            count
+            for count in ordered
+            if not count.is_exact
+            and 2 * count.mean >= largest
+            and (len(count.amounts) < least or count.error > target)
+            and len(count.amounts) < MOST_BATCHES
         ]
-        if not doubtful or not max(doubtful, key=lambda table: table.rows).draw(
-            sampler, PARTICLES, 2, keep=True
+        if not doubtful or not max(doubtful, key=lambda count: count.mean).draw(
+            sampler, particles, least // 2, keep=True
         ):
             return
 

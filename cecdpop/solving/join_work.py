@@ -93,9 +93,9 @@ def sparse_size(join: Join, joins: Sequence[Join], counts: Counts, shares_nodes:
         return JoinSize(0, 0, Work(), value)
     rows, nodes = counts.kept[-1], [counts.kept[k - 1] for k in range(1, kept + 1) if shape[k] > 1]
     words = rows + 2 * fsum(nodes) + 1
-    stored = (
-        rows + fsum(min(2 * count, SHARED_WORDS * sqrt(count)) for count in nodes) if shares_nodes else words
-    )
+    stored = words
+    if shares_nodes and not counts.is_bound:
+        stored = rows + 1 + fsum(min(2 * count, SHARED_WORDS * sqrt(count)) for count in nodes)
     return JoinSize(round(rows), round(WORD * stored), work(0, 1, words), value)
 
 

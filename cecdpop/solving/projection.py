@@ -65,7 +65,7 @@ def ended_early(run: Run, status: Status, explanation: str) -> Estimate:
     )
 
 
-def project(run: Run, seed: int = 0) -> Estimate:
+def project(run: Run, seed: int = 0, effort: int = 1) -> Estimate:
     """The estimate for a run that has done its phases before UTIL. The run is left as it is."""
     if not run.algorithm.is_exact:
         return _max_sum_bound(run)
@@ -84,7 +84,7 @@ def project(run: Run, seed: int = 0) -> Estimate:
         with run.meter.untimed():
             from cecdpop.solving.join_counts import count_joins
 
-        counts = count_joins(joins, seed, run.meter.check_time)
+        counts = count_joins(joins, seed, run.meter.check_time, effort)
         sizes = [sparse_size(j, joins, c, kind == "diagram") for j, c in zip(joins, counts, strict=True)]
         method, error = (
             "sampled",

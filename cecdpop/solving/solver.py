@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from dataclasses import replace
 from math import fsum
+from typing import Any
 
 from cecdpop.errors import InputError, require_integer, require_number
 from cecdpop.model.budget import Budget
@@ -85,20 +86,15 @@ def solve(
     >>> print(result.status, result.objective, result.assignment)
     optimal 7 {'x': 1, 'y': 2}
     """
-    return solve_without_advice(
-        problem,
-        algorithm,
-        root,
-        budget,
-        latency,
-        without,
-        trace,
-        progress,
-        helpful=True,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
+    options: dict[str, Any] = {"sample": True, "seed": seed, "workers": workers, "scheduler": scheduler}
+    result = solve_without_advice(
+        problem, algorithm, root, budget, latency, without, trace, progress, **options
     )
+    if result.status != Status.OVER_BUDGET or not result.stopped_by or algorithm == BNB:
+        return result
+    with no_garbage_collection():
+        words = advice(problem, result, *checked(problem, root, budget))
+    return replace(result, explanation=f"{result.explanation}. {words}")
 
 
 def solve_without_advice(
@@ -110,12 +106,12 @@ def solve_without_advice(
     without: Collection[str] = (),
     trace: bool = False,
     progress: bool = False,
-    helpful: bool = False,
+    sample: bool = False,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Result:
-    """`solve`. Unless `helpful`, it makes no estimates, since a sweep has its own."""
+    """`solve`. Only with `sample` is a sparse run estimated first: a sweep has its own estimates."""
     root_number, limits = checked(problem, root, budget)
     without = checked_steps(algorithm, without)
     require_number("latency", latency, 0)
@@ -145,14 +141,10 @@ def solve_without_advice(
         )
         run.meter.started = clock.started
         if client is None:
-            outcome = supervised(run, algorithm, progress, sample=helpful)
+            outcome = supervised(run, algorithm, progress, sample=sample)
         else:
             outcome = on_cluster(run, client, algorithm, progress)
         clock.started = run.meter.started
-        del run  # its tables, before the advice takes memory of its own
-        if helpful and outcome.status == Status.OVER_BUDGET:
-            words = advice(network, owners, algorithm, root_number, limits, outcome.stopped_by, clock.elapsed)
-            return replace(outcome, explanation=f"{outcome.explanation}. {words}")
         return outcome
 
     with ExitStack() as stack:

@@ -11,7 +11,11 @@ from cecdpop.solving.simulation import Run
 from cecdpop.tables.meter import OverBudgetError
 
 LONG_RUN = 10**8  # rows; a sparse run that cannot visit more is not worth a sample
-FAR_OVER = 3  # times the budget, which no error of the sample comes near
+FAR_OVER = 3  # times the budget
+BEYOND_DOUBT, SECOND_LOOK = (
+    1000,
+    16,
+)  # below this many times the budget, so many times the particles confirm it
 LARGE_RUN = 10**8  # bytes; for less, the free memory is not looked up
 
 
@@ -34,6 +38,8 @@ def supervised(run: Run, name: str, progress: bool, sample: bool = True) -> Outc
     elif sample and most.rows > LONG_RUN:
         try:
             expected = project(run)
+            if expected.exceeds(budget, FAR_OVER) and not expected.exceeds(budget, BEYOND_DOUBT):
+                expected = project(run, seed=1, effort=SECOND_LOOK)
         except OverBudgetError as error:
             return run.stopped(error, "estimate")
         rows = expected.rows_visited

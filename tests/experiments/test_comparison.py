@@ -2,6 +2,9 @@ import csv
 import shutil
 import subprocess
 import sys
+import types
+import typing
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -9,9 +12,12 @@ import pytest
 import cecdpop
 from cecdpop import Budget, InputError, InputWarning, Problem, compare, register_algorithm, soft
 from cecdpop.cli import main
+from cecdpop.experiments.agreement import disagreements
+from cecdpop.experiments.phase_digest import algorithm_digest
 from cecdpop.generators import random_dcop
 from cecdpop.paths import DATA
 from cecdpop.phases import dfs_tree, share_domains
+from cecdpop.solving.algorithms import Algorithm
 from tests.experiments.test_runner import rows_in, wait_until
 from tests.oracles import brute_force
 
@@ -51,14 +57,14 @@ def test_only_unchanged_files_and_algorithms_are_reused(folder, tmp_path, monkey
 
     def reused(cost):
         async def busy(agent):
-            agent.count(cost)
+            agent.count(cost[0])
 
         register_algorithm("mine", [dfs_tree, busy])
         return compare(folder, ["dpop", "mine"], out=tmp_path / "out").attrs["reused"]
 
-    assert [reused(1), reused(1), reused(2)] == [0, 4, 2]
+    assert [reused([1]), reused([1]), reused([2])] == [0, 4, 2]
     cecdpop.save(random_dcop(5, 3, seed=9), folder / "=1+1.wcsp")
-    assert reused(2) == 2
+    assert reused([2]) == 2
 
 
 def test_a_killed_comparison_resumes_with_nothing_lost_or_doubled(tmp_path):
@@ -92,7 +98,39 @@ def test_a_run_over_budget_has_its_projection():
     assert runs.projected_seconds.tolist() == pytest.approx(
         [cecdpop.estimate(problem, name).seconds for name in runs.algorithm], rel=1e-4
     )
-    assert compare(random_dcop(6, 3), "dpop", budget=Budget(seconds=0)).stopped_by.item() == "seconds"
+    (late,) = compare(random_dcop(6, 3), "dpop", budget=Budget(seconds=0)).itertuples()
+    assert (late.stopped_by, late.projection) == ("seconds", "exact")
+
+
+def test_equal_decimal_optima_agree_whatever_their_rounding():
+    runs = pd.DataFrame(
+        {"problem": "p", "status": "optimal", "objective": [0.1 + 0.2 - 0.3, 0], "magnitude": [0.6, 0]}
+    )
+    assert disagreements(runs, ["problem"]).empty
+
+
+def test_a_faulty_phase_spoils_only_its_own_rows():
+    async def faulty(agent):
+        raise KeyError("oops")
+
+    register_algorithm("faulty", [dfs_tree, faulty])
+    with pytest.warns(InputWarning, match="faulty: KeyError"):
+        assert compare(random_dcop(4, 3), ["faulty", "dpop"]).status.tolist() == ["error", "optimal"]
+
+
+def test_the_digest_of_an_algorithm_follows_all_that_it_uses():
+    def digest(helper="lambda: 1", ban="[0]", default=1, **bound):
+        module = types.ModuleType("mine")
+        exec(f"import numpy\nhelp = {helper}", vars(module))
+        names = {"mine": module, "NamedTuple": typing.NamedTuple, "np": module.numpy, "__name__": "script"}
+        source = f"BAN = {ban}\nclass Note(NamedTuple):\n  x: int\n"
+        exec(f"{source}async def phase(agent, *, k={default}, lo=0, hi=0): mine.help(BAN, Note(1).x)", names)
+        return algorithm_digest(Algorithm((dfs_tree, partial(names["phase"], **bound)), "dense"))
+
+    edited = [digest(helper="lambda: 2"), digest(ban="{0: np.ones(2)}"), digest(ban="{0: np.ones(3)}")]
+    edited += [digest(default=2), digest(lo=1), digest(hi=1)]
+    assert digest() == digest()
+    assert len({digest(), *edited}) == 7
 
 
 def test_an_algorithm_that_loses_the_optimum_is_caught():
@@ -100,11 +138,16 @@ def test_an_algorithm_that_loses_the_optimum_is_caught():
         agent.domains[agent.number][1:] = False
 
     register_algorithm("greedy", [first_value_only, share_domains, dfs_tree])
-    tables = {"large": [2**60, 2**60 + 1], "decimal": [0.1, 0.2], "same": [1, 0]}
+    tables = {
+        "large": [2**60, 2**60 + 1],
+        "decimal": [3e-12, 5e-12],
+        "both": [1e10 + 0.5, 1e10 + 2.5],
+        "same": [1, 0],
+    }
     problems = {name: Problem({"x": (0, 1)}, [soft("x", table)]) for name, table in tables.items()}
     with pytest.warns(RuntimeWarning, match="optima differ"):
         runs = compare(problems, ["dpop", "greedy"])
-    assert runs.agrees.tolist() == [False] * 4 + [True] * 2
+    assert runs.agrees.tolist() == [False] * 6 + [True] * 2
 
 
 def test_problems_of_one_name_stay_apart_and_a_missing_file_is_a_row():

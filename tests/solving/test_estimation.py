@@ -73,6 +73,7 @@ def test_a_capped_sample_says_that_it_is_a_bound(monkeypatch):
     assert "at most" in str(expected)
     assert expected.largest_table_rows >= ran.largest_table_rows
     assert expected.nclo >= ran.nclo
+    assert estimate(problem, "h-dpop").table_bytes >= solve(problem, "h-dpop").metrics.table_bytes
     assert not expected.exceeds(Budget(table_bytes=1))
 
 

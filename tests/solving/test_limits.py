@@ -1,11 +1,11 @@
 """Runs can be watched and stopped. The clock is a made-up one, so nothing here depends on speed."""
 
-from itertools import count
+from itertools import combinations, count
 
 import numpy as np
 import pytest
 
-from cecdpop import Budget, Problem, soft, solve
+from cecdpop import Budget, Problem, hard, soft, solve
 from cecdpop.generators import random_dcop
 from cecdpop.solving import progress, supervision
 from cecdpop.solving.algorithms import PAPERS_FIVE
@@ -77,3 +77,13 @@ def test_a_large_domain_needs_no_square_matrix(algorithm, root):
     rules = [soft(("x", "y"), table), soft(("x", "z"), table), soft(("y", "z"), np.eye(3))]
     problem = Problem({"x": range(40_000), "y": range(3), "z": range(3)}, rules)
     assert_answers(problem, solve(problem, algorithm, root=root), 2 * 119_999 + 1)
+
+
+def test_a_run_is_not_refused_for_one_unlucky_particle():
+    """One pair of values in 3,600 has nearly all the rows, so a particle that finds it counts too much."""
+    names, free = ["a", "b", "y0", "y1", "y2", "y3"], np.zeros((60, 60, 60), bool)
+    free[:, :, 0] = free[0, 0] = True
+    domains = dict.fromkeys(names, range(60)) | {"z": range(2)}
+    rules = [soft(pair, np.eye(*(len(domains[x]) for x in pair))) for pair in combinations(domains, 2)]
+    problem = Problem(domains, rules + [hard(("a", "b", y), free) for y in names[2:]])
+    assert solve(problem, "h-dpop", budget=Budget(rows=10**8)).status == "optimal"

@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 
 from cecdpop.experiments.agreement import check_agreement
+from cecdpop.experiments.journal import JOURNAL
 from cecdpop.model.budget import Budget
 from cecdpop.paper.calibration import fit_unit_costs
 from cecdpop.paper.parameters import configure
@@ -63,6 +64,9 @@ def benchmark(out: Path, radio: str | None) -> None:
 
 def redraw(out: Path) -> None:
     """Everything that follows from the committed results."""
+    if (out / JOURNAL).exists():  # the quick profile repeats part of the paper profile
+        (out / "defaults").mkdir(exist_ok=True)
+        shutil.copy(out / JOURNAL, out / "defaults")
     for source in sorted(set(NOTEBOOKS.glob("*.ipynb")) - {BENCHMARK}):
         executed = run_notebook(source, out, {"redraw": True})
         if "redraw" in parameters_of(source):  # its saved outputs are those of its own parameters

@@ -25,7 +25,7 @@ test: $(ENV)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 test-quick: $(ENV)
-	$(BIN)/python -m pytest -m 'not slow'
+	$(BIN)/python -m pytest --numprocesses 2 -m 'not slow'
 
 lint: $(ENV)
 	$(BIN)/ruff check .

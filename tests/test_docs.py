@@ -14,6 +14,8 @@ from cecdpop.paper.report.article import as_markdown
 from cecdpop.paper.report.pages import ARTICLE, PAGES, filled
 from cecdpop.paths import DATA, NOTEBOOKS
 
+pytestmark = pytest.mark.slow
+
 ROOT = DATA.parent
 DOCUMENTS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(NOTEBOOKS.glob("*.ipynb"))]
 

@@ -12,6 +12,8 @@ from tests.bnb.hurry import hurry
 from tests.oracles import assert_answers, brute_force, toulbar2
 from tests.strategies import problems
 
+pytestmark = pytest.mark.slow
+
 NO_ELIMINATION = Budget(rows=1)
 NO_MEMORY = Budget(table_bytes=1)  # nor any saved node but the root
 

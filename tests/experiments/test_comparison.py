@@ -21,6 +21,8 @@ from cecdpop.solving.algorithms import Algorithm
 from tests.experiments.test_runner import rows_in, wait_until
 from tests.oracles import brute_force
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(tmp_path):

@@ -19,6 +19,8 @@ from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.store import TIMES
 from cecdpop.paper.parameters import configure
 
+pytestmark = pytest.mark.slow
+
 SMALL = configure("fig13", "smoke", stated_values=[6], scaled_values=[5])
 LONG = {"stated_values": [9], "scaled_values": [8], "instances": 25, "measured_instances": 25}
 PATIENCE_SECONDS = 120

@@ -9,6 +9,8 @@ from cecdpop.cli import main
 from cecdpop.experiments.store import COLUMNS, load_runs, save_runs
 from cecdpop.paper.sources import COMMITTED
 
+pytestmark = pytest.mark.slow
+
 VERSION_1 = Path(__file__).parent / "saved" / "version1.csv"
 VERSION_2 = VERSION_1.parent / "version2"
 

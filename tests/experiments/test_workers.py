@@ -14,6 +14,8 @@ from cecdpop.experiments.folders import HELD, exclusive, exclusive_table
 from cecdpop.experiments.tasks import Task
 from cecdpop.generators import worked_example
 
+pytestmark = pytest.mark.slow
+
 
 def performed(source, count=1, scheduler=None):
     with workers.open_workers(count, scheduler) as perform:

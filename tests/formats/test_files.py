@@ -19,7 +19,7 @@ from tests.strategies import problems
 
 EXAMPLES = sorted((DATA / "examples").glob("*.*"))
 DIALECTS = sorted(Path(__file__).with_name("dialects").iterdir())
-pytestmark = pytest.mark.filterwarnings("ignore::cecdpop.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::cecdpop.InputWarning")]
 
 
 def repeated(times):

@@ -16,6 +16,8 @@ from cecdpop.paper.settings import FIGURES, SWEEPS
 from cecdpop.paper.verdicts import runtime_verdicts
 from cecdpop.paths import DATA, NOTEBOOKS
 
+pytestmark = pytest.mark.slow
+
 ROOT = DATA.parent
 OTHERS = {
     "00_start_here": ({}, "cec-dpop: optimal"),

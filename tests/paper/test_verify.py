@@ -8,6 +8,8 @@ from cecdpop.paper import sources as results
 from cecdpop.paper.settings import SWEEPS
 from cecdpop.paper.sources import COMMITTED
 
+pytestmark = pytest.mark.slow
+
 
 def small_rows(item="fig13"):
     return pd.read_csv(COMMITTED / f"{item}.csv", dtype=str).query(

@@ -23,6 +23,8 @@ from tests.oracles import assert_answers, brute_force, toulbar2
 from tests.solving.test_solver import unruly_network
 from tests.strategies import small_problem
 
+pytestmark = pytest.mark.slow
+
 UNCUT = {"mb-dpop": "dpop", "cec-mb-dpop": "cec-dpop"}
 both = pytest.mark.parametrize("algorithm", UNCUT)
 

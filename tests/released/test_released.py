@@ -12,6 +12,8 @@ from matplotlib import pyplot as plt
 import cecdpop
 from cecdpop.aliases import MOVED
 
+pytestmark = pytest.mark.slow
+
 NOTEBOOKS = Path(__file__).parent / "notebooks"
 SMOKE = {"profile": "smoke"}
 RECOMPUTED = {"benchmark": SMOKE, "fig13_version1": SMOKE, "fig16_rlfa_number_of_variables": SMOKE}

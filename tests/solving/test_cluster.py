@@ -29,6 +29,8 @@ from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE, is_exact
 from tests.oracles import assert_answers, brute_force, score
 from tests.strategies import small_problem
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("distributed")
 
 BUILT_IN = list(ALGORITHMS)

@@ -6,6 +6,8 @@ from cecdpop import Budget, InputError, load, solve
 from cecdpop.solving.algorithms import BNB, NAMES
 from tests.oracles import assert_answers, corpus_rows
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.filterwarnings("ignore::cecdpop.InputWarning")
 @pytest.mark.parametrize("row", corpus_rows())

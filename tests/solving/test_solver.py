@@ -86,6 +86,7 @@ def test_agrees_with_toulbar2(make, seed):
 
 
 @every_algorithm
+@pytest.mark.slow
 def test_a_chain_of_ten_thousand_variables(algorithm):
     names = [f"x{i}" for i in range(10_000)]
     equal = np.eye(2, dtype=bool)

@@ -8,6 +8,8 @@ from cecdpop.model.costs import FORBIDDEN
 from cecdpop.tables import table_class
 from cecdpop.tables.meter import Meter
 
+pytestmark = pytest.mark.slow
+
 KINDS = ["dense", "sparse", "diagram"]
 
 

@@ -15,6 +15,8 @@ from cecdpop.viz.export import save_page
 from cecdpop.viz.replay import Replay
 from tests.viz import jupyterlab
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():

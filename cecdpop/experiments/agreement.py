@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cecdpop.experiments.store import ANSWERED, INSTANCE, RUN
+from cecdpop.experiments.store import ANSWERED, BUDGET, INSTANCE, RUN
 from cecdpop.model.outcome import Status
 from cecdpop.solving.algorithms import BNB
 
@@ -39,7 +39,11 @@ def check_planted(runs: pd.DataFrame) -> str:
         raise AssertionError(f"{BNB} gives no optimum to check against:\n{unchecked[[*RUN, 'status']]}")
     if not compared:
         return "No real run finished, so there was no optimum to check."
+    distinct = answers[answers.algorithm != BNB].drop_duplicates(
+        ["instance_hash", "algorithm", "latency", *BUDGET]
+    )
     return (
-        f"All {len(answers) - len(proved):,} real runs that finished, on {compared:,} instances, found the "
+        f"All {len(distinct):,} real runs that finished, on {distinct.instance_hash.nunique():,} "
+        "instances, found the "
         f"optimum that {BNB} proves."
     )

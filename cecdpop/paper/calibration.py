@@ -50,6 +50,7 @@ def _cost_name(kind: str, count: str) -> str:
 def projected_and_run(runs: pd.DataFrame) -> pd.DataFrame:
     """The finished runs of the paper's five, with each projection over what was then measured or counted."""
     done = runs[(runs.status == "optimal") & runs.algorithm.isin(PAPERS_FIVE) & runs.projection.notna()]
+    done = done.drop_duplicates(["instance_hash", "algorithm"])  # a scaled panel may repeat a stated point
     return done.assign(
         rows_ratio=done.projected_largest_table_rows / done.largest_table_rows.astype(float),
         bytes_ratio=done.projected_table_bytes / done.table_bytes.astype(float),

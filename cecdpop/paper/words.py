@@ -13,7 +13,7 @@ def factor(value: float) -> str:
     >>> factor(1.043), factor(0.96), factor(3.14), factor(12345), factor(2.5e11)
     ('1.04', '0.96', '3.1', '12,000', '250 billion')
     """
-    return f"{value:.2f}" if 0.9 <= value < 1.1 else two_digits(value)
+    return f"{value:.2f}" if 0.9 <= value < 1.095 else two_digits(value)
 
 
 def times(speed_up: float) -> str:

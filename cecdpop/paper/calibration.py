@@ -64,14 +64,17 @@ def accuracy(done: pd.DataFrame) -> pd.Series:
     """Of `projected_and_run`. Dense sizes are exact, so the shares for sizes count only the sampled runs."""
     sampled, long = done[done.projection != "exact"], done[done.simulated_seconds > LONG_SECONDS]
 
+    def share(holds: pd.Series) -> float:
+        return np.floor(1000 * holds.mean()) / 10  # rounded down, so that 100% means all
+
     def within(ratios: pd.Series, factor: float) -> float:
-        return 100 * ratios.between(1 / factor, factor).mean()
+        return share(ratios.between(1 / factor, factor))
 
     return pd.Series(
         {
             "runs": len(done),
             "sampled": len(sampled),
-            "rows_close": 100 * ((sampled.rows_ratio - 1).abs() <= CLOSE_ROWS).mean(),
+            "rows_close": share((sampled.rows_ratio - 1).abs() <= CLOSE_ROWS),
             "nclo_close": within(sampled.nclo_ratio, CLOSE_SECONDS),
             "long": len(long),
             "seconds_close": within(long.seconds_ratio, CLOSE_SECONDS),
@@ -81,9 +84,12 @@ def accuracy(done: pd.DataFrame) -> pd.Series:
 
 
 def reach(summary: pd.DataFrame, done: pd.DataFrame) -> pd.Series:
-    """For each algorithm of a figure's stated points: its longest projection, over its longest real run."""
-    longest = summary.groupby("algorithm", sort=False).projected_seconds.max().dropna()
-    return longest / done.groupby("algorithm").simulated_seconds.max().reindex(longest.index)
+    """For each algorithm: its largest projection over its largest real run, in time or memory."""
+    ours, real = summary.groupby("algorithm", sort=False), done.groupby("algorithm")
+    seconds = ours.projected_seconds.max().dropna()
+    in_time = seconds / real.simulated_seconds.max().reindex(seconds.index)
+    in_memory = ours.projected_table_bytes.max() / real.table_bytes.max().astype(float)
+    return in_time.combine(in_memory.reindex(seconds.index), max)
 
 
 def baseline_ratios(runs: pd.DataFrame) -> pd.DataFrame:

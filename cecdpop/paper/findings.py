@@ -61,12 +61,10 @@ def of_steps(gains: pd.DataFrame) -> str:
     of_cec = stated[stated.step == ablation.THEN_CEC]
     is_radio = of_cec.panel.map(lambda item: FIGURES[item].panels[0].generator.__name__ == "rlfa")
     return (
-        "Nearly all of its gain over DPOP comes from two older ideas: pruning single values (arc "
-        "consistency) "
-        "and storing only feasible rows. "
-        "Cross-edge consistency itself changes the speed by a factor of "
-        f"{span(of_cec.seconds[~is_radio])} on random "
-        f"problems, and {span(of_cec.seconds[is_radio])} on radio links."
+        "Nearly all of CeC-DPOP's gain over DPOP comes from two older ideas: pruning single values (arc "
+        "consistency) and storing only feasible rows. Cross-edge consistency itself makes it "
+        f"{span(of_cec.seconds[~is_radio])} times as fast on random problems, and "
+        f"{span(of_cec.seconds[is_radio])} times on radio links."
     )
 
 

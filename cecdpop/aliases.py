@@ -80,7 +80,9 @@ class _Aliases(MetaPathFinder, Loader):
     def get_code(self, name: str) -> CodeType:
         """For ``python -m``."""
         return compile(
-            f"import runpy; runpy.run_module({_homes(name)[0]!r}, run_name='__main__')", name, "exec"
+            f"import runpy; runpy.run_module({_homes(name)[0]!r}, run_name='__main__', alter_sys=True)",
+            name,
+            "exec",
         )
 
 

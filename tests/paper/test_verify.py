@@ -73,8 +73,12 @@ def test_checking_nothing_is_no_success(tmp_path):
 
 
 def test_reproduce_fails_if_its_rows_differ_from_the_committed_ones(tmp_path, monkeypatch, capsys):
-    small_rows("table1").assign(pairs_allowed=1).to_csv(tmp_path / "table1.csv", index=False)
-    monkeypatch.setattr(results, "COMMITTED", tmp_path)
+    shutil.copytree(COMMITTED, altered := tmp_path / "results")
+    pd.read_csv(altered / "table1.csv", dtype=str).assign(pairs_allowed=9999).to_csv(
+        altered / "table1.csv", index=False
+    )
+    monkeypatch.setattr(results, "COMMITTED", altered)
     assert main(["reproduce", "table1", "--profile", "smoke", "--out", str(tmp_path / "out")]) == 1
     for text in capsys.readouterr().err, (tmp_path / "out" / "report.html").read_text():
-        assert "2 of 2 recomputed runs differ" in text
+        assert "4 of 4 recomputed runs differ" in text
+    assert "This run does not agree" in text

@@ -37,11 +37,12 @@ SOLVERS = {BNB: (), f"{BNB} without CeC": (CROSS_EDGE,)}
 _VERBOSE_TOULBAR2 = """
 import json, sys, time, pytoulbar2
 network = pytoulbar2.CFN(verbose=0)
+opened = time.thread_time()
 network.Read(sys.argv[1])
 start = time.thread_time()
 answer = network.Solve(timeLimit=int(sys.argv[2]))
 seconds = time.thread_time() - start
-print("\\nANSWER", json.dumps([answer and answer[0], network.GetDDualBound(), seconds]))
+print("\\nANSWER", json.dumps([answer and answer[0], network.GetDDualBound(), seconds, start - opened]))
 """
 
 
@@ -162,11 +163,12 @@ def _follow_toulbar2(problem: Problem, seconds: int) -> tuple[list[tuple[Any, ..
     with _as_wcsp(problem) as path:
         command = [sys.executable, "-c", _VERBOSE_TOULBAR2, str(path), str(ceil(seconds))]
         printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    positions, last_bound, taken, reading = json.loads(printed.rpartition("ANSWER")[2].splitlines()[0])
     steps: list[tuple[Any, ...]] = []
     for cost, bound, time in re.findall(
         r"(?:New solution: (\d+)|Optimality gap: \[(\d+)).* ([\d.]+) seconds", printed
     ):
-        steps.append((time, cost or None, bound or None))
-    positions, bound, taken = json.loads(printed.rpartition("ANSWER")[2].splitlines()[0])
+        # The times that it prints include reading the file.
+        steps.append((min(max(float(time) - reading, 0), taken), cost or None, bound or None))
     plan = _assignment(problem, positions) if positions else {}
-    return [*steps, (taken, problem.evaluate(plan) if plan else None, bound)], plan
+    return [*steps, (taken, problem.evaluate(plan) if plan else None, last_bound)], plan

@@ -24,7 +24,7 @@ def draw_anytime(curves: pd.DataFrame) -> Figure:
                 seconds, colour = steps.seconds.clip(lower=EARLIEST), COLOURS[str(solver)]
                 ax.step(seconds, steps.cost, where="post", color=colour, marker="o", ms=4, markevery=[-1])
                 ax.step(seconds, steps.bound, where="post", color=colour, ls="--", lw=1)
-            top = max(1.0, 2.5 * own.cost.min()) if own.cost.notna().any() else 1.0
+            top = max(5.0, 2.5 * own.cost.min()) if own.cost.notna().any() else 1.0
             ax.set(title=plain_text(str(name)), xscale="log", ylim=(-0.04 * top, top))
             ax.set_xlim(EARLIEST / 1.3, max(1, 1.5 * curves.seconds.max()))
             ax.yaxis.set_major_formatter(EngFormatter(sep=""))

@@ -52,7 +52,9 @@ def of_claims(verdicts: pd.DataFrame) -> str:
     exceptions = []
     for relation, chosen in ("slower than", slower), ("level with", ~faster & ~slower):
         for baseline, own in verdicts[chosen].groupby("baseline", sort=False):
-            exceptions.append(f"{relation} {label(str(baseline))} in {figures_named(own['item'])}")
+            exceptions.append(
+                f"{relation} {label(str(baseline))} in the paper's {figures_named(own['item'])}"
+            )
     return f"{words} It is {', and '.join(exceptions)}." if exceptions else words
 
 
@@ -61,10 +63,10 @@ def of_steps(gains: pd.DataFrame) -> str:
     of_cec = stated[stated.step == ablation.THEN_CEC]
     is_radio = of_cec.panel.map(lambda item: FIGURES[item].panels[0].generator.__name__ == "rlfa")
     return (
-        "Nearly all of CeC-DPOP's gain over DPOP comes from two older ideas: pruning single values (arc "
-        "consistency) and storing only feasible rows. Cross-edge consistency itself makes it "
-        f"{span(of_cec.seconds[~is_radio])} times as fast on random problems, and "
-        f"{span(of_cec.seconds[is_radio])} times on radio links."
+        "Nearly all of CeC-DPOP's gain over DPOP comes from two older ideas: ruling out single values, and "
+        "storing only the combinations that obey the hard constraints. Cross-edge consistency itself is "
+        f"projected to make it {span(of_cec.seconds[~is_radio])} times as fast on random problems, and "
+        f"{span(of_cec.seconds[is_radio])} times on radio frequency problems."
     )
 
 

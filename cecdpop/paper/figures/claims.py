@@ -17,9 +17,9 @@ from cecdpop.viz.style import STYLES, paper_style
 
 PAPER = "0.6"
 _SHORT = {
-    Verdict.MORE: "more than reported",
-    Verdict.AS_REPORTED: "about as reported",
-    Verdict.LESS: "less than reported",
+    Verdict.MORE: "above the paper's range",
+    Verdict.AS_REPORTED: "in the paper's range",
+    Verdict.LESS: "below the paper's range",
     Verdict.SLOWER: "the paper has it faster",
     Verdict.NONE: "too small a run for a verdict",
 }

@@ -76,6 +76,7 @@ class Facts:
             "projected_span": _from_to(points.projected_seconds),
             "largest_real": byte_size(int(self.held_out.table_bytes.max())),
             "robustness": self._robustness(),
+            "small_runs": self._small_runs(),
             "scaled_sizes": self._scaled_sizes(),
         }
 
@@ -105,11 +106,19 @@ class Facts:
         firm = checks.groupby(["item", "baseline"]).holds.all()
         held = self.checks.groupby("check").holds.agg(lambda holds: f"{holds.sum()} of {len(holds)}")
         return (
-            f"The direction of {firm.sum()} of the {len(firm)} verdicts survives all four of our checks. It "
-            f"holds on counts alone for {held[CHECKS[0]]}, with unit costs wrong by a factor of 3 for "
-            f"{held[CHECKS[1]]}, under the other reading of hard density for {held[CHECKS[2]]}, and from "
-            f"another root for {held[CHECKS[3]]}. Real runs on much smaller problems point the same way for "
-            f"{held[MEASURED]}."
+            f"In {firm.sum()} of the {len(firm)} comparisons, our projected winner stays the same under four "
+            f"checks: on operation counts alone ({held[CHECKS[0]]}), with unit costs wrong by a factor of 3 "
+            f"({held[CHECKS[1]]}), with the trees started at another agent ({held[CHECKS[3]]}), and, for the "
+            f"random problems, under the other reading of the share of hard constraints ({held[CHECKS[2]]}). "
+            f"{self._small_runs()}"
+        )
+
+    def _small_runs(self) -> str:
+        holds = self.checks.holds[self.checks.check == MEASURED]
+        return (
+            "Real runs on much smaller problems pick the same winner as our projection in only "
+            f"{holds.sum()} "
+            f"of the {len(holds)}, so the answer depends on the size."
         )
 
     def _scaled_sizes(self) -> str:

@@ -122,6 +122,7 @@ def _read(path: Path) -> Any:
     import pytoulbar2
 
     network = pytoulbar2.CFN(verbose=-1)
+    network.Option.hbfs = 1  # its default search, which an infeasible problem turns off for the process
     network.Read(str(path))
     return network
 

@@ -68,8 +68,13 @@ def worker_in(address, function):
     """Waits until an agent is in this function. Its worker's address and process."""
 
     def pid_if_there():
-        stacks = [traceback.walk_stack(frame) for frame in sys._current_frames().values()]
-        return any(frame.f_code.co_name == function for stack in stacks for frame, _ in stack) and os.getpid()
+        # Only names are kept: a frame in a local variable would keep its agent alive after the run.
+        names = {
+            frame.f_code.co_name
+            for top in sys._current_frames().values()
+            for frame, _ in traceback.walk_stack(top)
+        }
+        return function in names and os.getpid()
 
     with connect(address) as client:
         for _ in range(3000):

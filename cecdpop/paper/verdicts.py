@@ -107,11 +107,11 @@ def verdicts_on(item: str, speed_ups: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**saved, rests_on=STATED, as_stated=table.verdict)
 
 
-def runtime_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
-    """Those of every figure in a table of runs."""
-    found = []
+def runtime_verdicts(runs: pd.DataFrame, column: str = "seconds") -> pd.DataFrame:
+    """The verdicts on every figure in a table of runs, from the projection of `column` if it has one."""
+    found, values = [], f"projected_{column}" if f"projected_{column}" in runs else column
     for item, figure in runs[runs.panel == STATED].groupby("item"):
-        seconds = figure.pivot(index=["x", "instance"], columns="algorithm", values="projected_seconds")
+        seconds = figure.pivot(index=["x", "instance"], columns="algorithm", values=values)
         if "cec-dpop" in seconds:
             found.append(verdicts_on(str(item), seconds.div(seconds["cec-dpop"], axis=0)))
     found = [verdicts for verdicts in found if len(verdicts)]

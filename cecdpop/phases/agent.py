@@ -5,9 +5,10 @@ that share an owner.
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -54,6 +55,9 @@ class Pause(NamedTuple):
 class Agent(Process):
     bucket: Bucket  # what it joined in UTIL
     value: int  # its answer: a position in its variable's domain
+    # Released fields that nothing sets any more. A plug-in that reads one gets the value that it always got.
+    cluster, cut_assignments, best_round, is_optimal = None, 0, None, False
+    choices: Mapping[int, int] = MappingProxyType({})
 
     def __init__(
         self, number: int, size: int, factors: Sequence[Factor], meter: Meter, told: Briefing | None = None

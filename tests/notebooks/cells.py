@@ -11,10 +11,10 @@ def read(name):
 
 
 def run(cells, **parameters):
-    names = {}
+    names = {"__name__": "__main__"}
     for cell in cells:
         if cell.cell_type == "code":
-            exec(cell.source, names)
+            exec(cell.source.replace("%matplotlib inline", ""), names)
             if "parameters" in cell.metadata.get("tags", ()):
                 names |= parameters
     plt.close("all")

@@ -44,7 +44,7 @@ def test_every_published_point_has_our_value_from_30_instances_and_every_claim_a
 def test_the_reports_fixed_sentences_hold_for_the_committed_results():
     effects = plotted("ablation_steps").query("basis == 'projected'")
     logs = np.log(effects.pivot(index="panel", columns="step", values="seconds"))
-    assert (logs["AC"] + logs["sparse"] > 0.75 * logs.sum(axis=1)).all()
+    assert (logs["AC"] + logs["sparse"] > 0.9 * logs.sum(axis=1)).all()
     assert (
         effects.query("step == 'BFS'").least.min() < 0.2 and effects.query("step == 'BFS'").most.max() > 100
     )

@@ -1,67 +1,27 @@
-"""The released surface, as a list. At a release, `python tests/released/surface.py` adds what is new to it.
+"""The released surface, as a list. At a release, `python -m tests.released.surface` adds what is new to it.
 
-The list only grows: test_surface.py fails if anything on it goes, or if a limit falls.
+The list only grows: test_surface.py fails if anything on it goes, or if a limit falls. A limit's constant is
+internal, so when one is renamed or moved, change its key in the list and keep its value.
 """
 
 import argparse
-import ast
 import csv
 import inspect
 import json
-import re
-from importlib import import_module
 from pathlib import Path
 
 import papermill
 
-import cecdpop
 from cecdpop.cli.parser import build_parser
+from tests.released.offered import ROOT, find, offered_names
 
 LIST = Path(__file__).with_name("surface.json")
-ROOT = Path(cecdpop.__file__).parents[1]
-LIMITS = re.compile(r"cecdpop\.(generators|model|formats)[\w.]*:(MAX|MOST)_(?!UTILITY)")
-
-
-def defined_names():
-    """Every public name that a module defines or offers, and the public members of its classes."""
-    for path in sorted((ROOT / "cecdpop").rglob("*.py")):
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        if parts[-1] == "__main__" or parts[1] == "compat":
-            continue
-        module = ".".join(parts).removesuffix(".__init__")
-        yield f"{module}:"
-        yield from (f"{module}:{name}" for name in vars(import_module(module)).get("__all__", ()))
-        for node in ast.parse(path.read_text()).body:
-            for name in _names(node):
-                yield f"{module}:{name}"
-                for member in node.body if isinstance(node, ast.ClassDef) else ():
-                    if isinstance(member, ast.FunctionDef) and not member.name.startswith("_"):
-                        yield f"{module}:{name}.{member.name}"
-
-
-def _names(node):
-    if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-        names = [node.name]
-    else:
-        targets = node.targets if isinstance(node, ast.Assign) else [getattr(node, "target", None)]
-        names = [
-            n.id for target in filter(None, targets) for n in ast.walk(target) if isinstance(n, ast.Name)
-        ]
-    return [name for name in names if not name.startswith("_") and not isinstance(node, ast.For)]
-
-
-def find(name):
-    module, _, path = name.partition(":")
-    thing = import_module(module)
-    for part in filter(None, path.split(".")):
-        thing = getattr(thing, part)
-    return thing
 
 
 def signature(thing):
-    """Such as "a b= * c=0". A default is given if it is a plain value. Compiled kernels have none."""
+    """Such as "a b= * c=0". A default is given if it is a plain value."""
     is_ours = str(getattr(thing, "__module__", "")).startswith("cecdpop")
-    if not is_ours or not (inspect.isfunction(thing) or inspect.isclass(thing)):
+    if not is_ours or not (inspect.isroutine(thing) or inspect.isclass(thing)):
         return None
     try:
         parameters = inspect.signature(thing).parameters.values()
@@ -104,11 +64,8 @@ def columns():
 
 
 def extend(released):
-    for name in defined_names():
-        thing = find(name)
-        released["names"].setdefault(name, signature(thing))
-        if LIMITS.match(name) and isinstance(thing, int):
-            released["limits"][name] = max(thing, released["limits"].get(name, 0))
+    released["names"] |= {name: signature(find(name)) for name in offered_names()}
+    released["limits"] = {name: max(old, find(name)) for name, old in released["limits"].items()}
     for kind, found in ("flags", flags()), ("parameters", parameters()), ("columns", columns()):
         for name, words in found.items():
             released[kind][name] = " ".join(

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import cecdpop
-from tests.released import surface
+from tests.released import offered, surface
 
 pytestmark = pytest.mark.slow
 
@@ -52,7 +52,7 @@ def test_every_name_is_there_and_takes_its_old_arguments():
     broken = {}
     for name, old in RELEASED["names"].items():
         try:
-            new = surface.signature(surface.find(name))
+            new = surface.signature(offered.find(name))
         except (ImportError, AttributeError):
             broken[name] = "gone"
         else:
@@ -78,4 +78,23 @@ def test_the_columns_of_a_comparison_are_there(tmp_path):
 
 
 def test_no_limit_has_fallen():
-    assert {name: old for name, old in RELEASED["limits"].items() if surface.find(name) < old} == {}
+    assert {name: old for name, old in RELEASED["limits"].items() if offered.find(name) < old} == {}
+
+
+def test_the_list_holds_what_was_offered_and_nothing_internal():
+    assert {"cecdpop:solve", "<agent>:parent", "<result>:history", "cecdpop.paths:DATA"} <= set(
+        RELEASED["names"]
+    )
+    assert not [name for name in RELEASED["names"] if name.startswith(("cecdpop.bnb", "cecdpop.tables"))]
+
+
+def test_names_are_found_in_code_at_the_path_that_it_gives():
+    code = (
+        "from cecdpop.viz import style as s\nimport cecdpop\ns.style_of('dpop').colour\ncecdpop.solve.__doc__"
+    )
+    assert set(offered.names_in_code(code)) == {
+        "cecdpop:",
+        "cecdpop:solve",
+        "cecdpop.viz.style:",
+        "cecdpop.viz.style:style_of",
+    }

@@ -1,10 +1,10 @@
 """Exact solvers for distributed constraint optimization problems with hard and soft constraints."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cecdpop import generators
-from cecdpop.compat import aliases, phase_modules
 from cecdpop.errors import InputError, InputWarning
 from cecdpop.formats import load, loads, save
 from cecdpop.model.budget import Budget
@@ -52,12 +52,22 @@ __all__ = [
     "to_networkx",
 ]
 
-aliases.install()
-phase_modules.install()
-
 
 def __getattr__(name: str) -> Any:
-    """What needs pandas, and the modules of earlier releases, are imported when first named."""
+    """Import `compare` and `sweep`, which need pandas, and an old module only when they are first named."""
     if name in ("compare", "sweep"):
         return getattr(import_module("cecdpop.experiments.comparison"), name)
-    return aliases.lost_name("cecdpop", name)
+    if name == "algorithms":
+        return import_module("cecdpop.algorithms")
+    raise AttributeError(f"module 'cecdpop' has no attribute {name!r}")
+
+
+class _OldPaths:
+    """Python asks this last, so `compat` is loaded only for a module of ours that has no file."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        is_ours = name.startswith("cecdpop.") and not name.startswith("cecdpop.compat")
+        return import_module("cecdpop.compat.aliases").find_spec(name) if is_ours else None
+
+
+sys.meta_path.append(_OldPaths())

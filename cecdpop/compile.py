@@ -7,9 +7,9 @@ from time import monotonic
 
 from loky import ProcessPoolExecutor, cpu_count
 
+from cecdpop.compiler.digest import globals_of
+from cecdpop.compiler.jit import ENTRIES, Kernel
 from cecdpop.model.collector import no_garbage_collection
-from cecdpop.tables.jit import ENTRIES, Kernel
-from cecdpop.tables.sources import globals_of
 
 PACKAGE = Path(__file__).parent
 MOST_WORKERS = 4  # each takes about 300 MB, and with more the longest kernel sets the time

@@ -13,10 +13,10 @@ LAYERS = [
     {"errors", "paths", "version"},
     {"replacing"},
     {"model", "simulator"},
+    {"compiler"},
     {"generators", "formats", "tables"},
     {"phases"},
-    {"bnb"},
-    {"extensions", "running"},
+    {"bnb", "extensions", "running"},
     {"estimation", "cluster"},
     {"solving"},
     {"viz"},
@@ -68,7 +68,7 @@ def test_the_solver_imports_no_pandas_plotting_or_jupyter():
     assert not libraries & {"pandas", "matplotlib", "seaborn", "IPython", "ipywidgets"}
 
 
-CORE = {"model", "simulator", "tables", "phases"}
+CORE = {"model", "simulator", "compiler", "tables", "phases"}
 
 
 def folders_imported_by(folders):
@@ -82,7 +82,7 @@ def test_the_core_imports_nothing_outside_it():
 
 def test_the_core_names_nothing_outside_it():
     outside = re.compile(
-        r"mb.?dpop|max.?sum|bnb|dask|\bdsa\b|\bmgm\b|cecdpop\.(?:ext|est|run|sol|clu|com)", re.I
+        r"mb.?dpop|max.?sum|bnb|dask|\bdsa\b|\bmgm\b|cecdpop\.(?:ext|est|run|sol|clu|compat)", re.I
     )
     assert outside.search(MODULES["solving.algorithms"].read_text())
     core = [module for module in MODULES if module.split(".")[0] in CORE]
@@ -90,11 +90,10 @@ def test_the_core_names_nothing_outside_it():
 
 
 def test_extensions_and_the_runner_rest_on_the_core_alone():
-    compiler_helpers = {"bnb.jit", "bnb.lanes"}  # they hold no part of any algorithm
     for ring in "extensions", "running":
         used = {other for module in MODULES if module.startswith(f"{ring}.") for other in own_imports(module)}
         assert "phases.agent" in used
-        assert {other.split(".")[0] for other in used - compiler_helpers} <= CORE | {ring, "errors"}
+        assert {other.split(".")[0] for other in used} <= CORE | {ring, "errors"}
 
 
 def test_only_the_cluster_imports_dask_and_only_the_hook_imports_compat():

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cecdpop.bnb.jit import entry_kernel, inner_kernel, pointers
-from cecdpop.bnb.lanes import LANES, lesser, load, minus, plus, repeated, store
 from cecdpop.bnb.layout import NONE, TABLES, VARIABLES, Graph, Node, cost_of, entry_of, rows_of
+from cecdpop.compiler.lanes import LANES, lesser, load, minus, plus, repeated, store
+from cecdpop.compiler.search_kernels import entry_kernel, inner_kernel, pointers
 from cecdpop.model.costs import FORBIDDEN, Costs
 
 # The exponential distribution's quantiles, rounded because the last bit of a logarithm varies by platform.

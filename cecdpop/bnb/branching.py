@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from cecdpop.bnb.dominance import drop_dominated
-from cecdpop.bnb.jit import entry_kernel, inner_kernel, pointers
 from cecdpop.bnb.layout import NONE, VARIABLES, Graph, Node, cost_of
 from cecdpop.bnb.shifting import sweep_both_ways
+from cecdpop.compiler.search_kernels import entry_kernel, inner_kernel, pointers
 from cecdpop.model.costs import Costs
 
 # A node is swept again while its last two sweeps closed over 1/PATIENCE of the gap, up to MOST_ROUNDS times.

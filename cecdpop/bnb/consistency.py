@@ -6,8 +6,8 @@ The agents' phase does the same by messages, but simulating those takes longer t
 from typing import NamedTuple
 
 from cecdpop.bnb.effort import STEP_WORK, Effort
-from cecdpop.bnb.jit import entry_kernel, pointers
 from cecdpop.bnb.layout import NONE, Graph, Node, list_entries, vectors
+from cecdpop.compiler.search_kernels import entry_kernel, pointers
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 
 

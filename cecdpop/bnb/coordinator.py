@@ -14,11 +14,11 @@ from cecdpop.bnb.layout import Graph, Node, lay_out, ready_for_search, root_node
 from cecdpop.bnb.part import Part, scale_for
 from cecdpop.bnb.probe import Probe, Solution
 from cecdpop.bnb.reduction import Reduction
+from cecdpop.compiler import jit
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 from cecdpop.model.outcome import Metrics, Outcome, Status
 from cecdpop.simulator.clock import work_clock
-from cecdpop.tables import jit
 from cecdpop.tables.meter import Meter
 
 Progress = Callable[[int, float | None, float], None]

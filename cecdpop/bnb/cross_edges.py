@@ -6,8 +6,8 @@ import numpy as np
 
 from cecdpop.bnb.consistency import InconsistentError
 from cecdpop.bnb.effort import STEP_WORK, Effort
-from cecdpop.bnb.jit import entry_kernel, inner_kernel, pointers
 from cecdpop.bnb.layout import NONE, TABLES, VARIABLES, Graph, Node, vectors
+from cecdpop.compiler.search_kernels import entry_kernel, inner_kernel, pointers
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, Costs
 
 # Following every long path would take quadratic time, and they seldom rule anything out.

@@ -4,10 +4,10 @@ The better value need not remain itself. Ties go to the lower value, so the opti
 in lexicographic order is never dropped.
 """
 
-from cecdpop.bnb.jit import inner_kernel
-from cecdpop.bnb.lanes import greater, lesser, load, minus, plus, repeated, store
 from cecdpop.bnb.layout import NONE, Graph, Node, list_blocks, list_entries, rows_of
 from cecdpop.bnb.shifting import BLOCK_WORK, SLOT_WORK
+from cecdpop.compiler.lanes import greater, lesser, load, minus, plus, repeated, store
+from cecdpop.compiler.search_kernels import inner_kernel
 from cecdpop.model.costs import FORBIDDEN
 
 

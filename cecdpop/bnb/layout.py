@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cecdpop.bnb.jit import entry_kernel, inner_kernel, pointers
-from cecdpop.bnb.lanes import LANES
+from cecdpop.compiler.lanes import LANES
+from cecdpop.compiler.search_kernels import entry_kernel, inner_kernel, pointers
 from cecdpop.model.costs import FORBIDDEN, Costs
 
 Scope = tuple[int, ...]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cecdpop.bnb.effort import Effort
 from cecdpop.bnb.reduction import Reduction
-from cecdpop.tables.jit import WORD
+from cecdpop.compiler.jit import WORD
 
 LARGEST_JOIN = 2**28  # cells
 

@@ -13,9 +13,9 @@ Blocks also cover dropped values and padding. What they compute there is never r
 
 from numpy import int64, uint64
 
-from cecdpop.bnb.jit import inner_kernel
-from cecdpop.bnb.lanes import lesser, load, minus, plus, repeated, store
 from cecdpop.bnb.layout import NONE, VARIABLES, Graph, Node, list_blocks, list_entries, rows_of
+from cecdpop.compiler.lanes import lesser, load, minus, plus, repeated, store
+from cecdpop.compiler.search_kernels import inner_kernel
 from cecdpop.model.costs import FORBIDDEN
 
 # Work is counted in units of a nanosecond or two: 1 for a table entry, and these.

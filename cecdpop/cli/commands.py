@@ -144,12 +144,12 @@ def run_verify(arguments: argparse.Namespace) -> int:
 
 
 def run_compare(arguments: argparse.Namespace) -> int:
-    from cecdpop.experiments.comparison import compare, summary
+    from cecdpop.experiments.comparison import compare, describe_comparison
 
     options = _given(arguments, "out", "seed", "workers", "scheduler")
     with redirect_stdout(sys.stderr):
         runs = compare(arguments.paths, arguments.algorithms, budget=_budget(arguments), **options)
-    print(printable(summary(runs)))
+    print(printable(describe_comparison(runs)))
     if reused := runs.attrs["reused"]:
         tell(f"{reused:,} runs were kept from before, with the same file, settings and solver")
     tell(f"runs.csv and the plots are in {arguments.out}")

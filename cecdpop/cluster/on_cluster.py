@@ -11,11 +11,12 @@ from cecdpop.cluster.host import State
 from cecdpop.cluster.session import Session
 from cecdpop.cluster.worker_agents import Report, Variable, WorkerAgents
 from cecdpop.errors import WorkerError
-from cecdpop.model.outcome import Outcome, Status
+from cecdpop.model.outcome import Outcome
 from cecdpop.model.quantities import byte_size, count
 from cecdpop.phases.agent import InfeasibleError
-from cecdpop.running.progress import step_progress
+from cecdpop.running.progress import count_progress
 from cecdpop.running.run import Run, Stop
+from cecdpop.running.status import Ending
 from cecdpop.tables.meter import OverBudgetError
 
 MOST_NAMED = 50  # agents, in an error
@@ -31,10 +32,10 @@ def on_cluster(run: Run, client: Any, name: str = "", progress: bool = False) ->
             jobs = _jobs(run, address_of)
             session.open(jobs)
         states: list[State] = []
-        ending: BaseException | None = None
+        stop: BaseException | None = None
         started = perf_counter()
         try:
-            with step_progress(name, "rows", None, progress) as report:
+            with count_progress(name, "rows", None, progress) as report:
                 for states in session.watch():
                     rows = sum(state.progress for state in states)
                     report(rows)
@@ -43,7 +44,7 @@ def on_cluster(run: Run, client: Any, name: str = "", progress: bool = False) ->
                     if not all(state.has_ended for state in states):
                         run.meter.check_time()
         except (OverBudgetError, KeyboardInterrupt) as error:
-            ending = error
+            stop = error
         wall_seconds = perf_counter() - started
         reports = [report for report in session.reports() if report]
     _adopt(run, reports)
@@ -52,9 +53,9 @@ def on_cluster(run: Run, client: Any, name: str = "", progress: bool = False) ->
     failures = [(state.error, job) for state, job in zip(states, jobs.values(), strict=False) if state.error]
     culprit = None
     if failures:
-        ending, job = min(failures, key=lambda failure: not isinstance(failure[0], InfeasibleError))
+        stop, job = min(failures, key=lambda failure: not isinstance(failure[0], InfeasibleError))
         culprit = next((report for report in reports if job.variables[0].number in report.agents), None)
-    outcome = _outcome(run, reports, ending, culprit, sum(state.progress for state in states))
+    outcome = _outcome(run, reports, stop, culprit, sum(state.progress for state in states))
     peak = max((report.peak_bytes for report in reports), default=0)
     rows = sum(report.rows_visited for report in reports)
     metrics = replace(outcome.metrics, wall_seconds=wall_seconds, table_bytes=peak, rows_visited=rows)
@@ -112,24 +113,20 @@ def _adopt(run: Run, reports: list[Report]) -> None:
 
 
 def _outcome(
-    run: Run, reports: list[Report], ending: BaseException | None, culprit: Report | None, rows: int
+    run: Run, reports: list[Report], stop: BaseException | None, culprit: Report | None, rows: int
 ) -> Outcome:
     algorithm, budget = run.algorithm, run.meter.budget
-    if not isinstance(ending, Stop | None):
-        raise ending
-    if ending is None and max(rows, sum(report.rows_visited for report in reports)) > budget.rows:
-        if not algorithm.is_exact:
-            return run.stopped(OverBudgetError("rows", 0, exact=False), "UTIL table")
-        explanation = (
-            f"the joins of all workers together visit more than the budget of {count(budget.rows)} rows"
-        )
-        return run.outcome(Status.OVER_BUDGET, explanation, stopped_by="rows")
-    if ending is None:
+    if not isinstance(stop, Stop | None):
+        raise stop
+    if stop is None and max(rows, sum(report.rows_visited for report in reports)) > budget.rows:
+        reason = f"the joins of all workers together visit more than the budget of {count(budget.rows)} rows"
+        return run.outcome(Ending("rows", reason=reason), None if algorithm.exact else run.best_positions())
+    if stop is None:
         if waiting := sorted(x for report in reports for x in report.unfinished):
             raise RuntimeError(f"processes {waiting} wait for ever")
         if sum(len(report.agents) for report in reports) < len(run.agents):
             raise WorkerError("a worker gave up the run before its answer was read; solve again")
-        return run.ended()
+        return run.outcome_at_end()
 
     table = "UTIL table"
     if culprit:
@@ -137,7 +134,7 @@ def _outcome(
         run.meter.bytes_held, run.meter.rows_visited = culprit.bytes_held, culprit.rows_visited
         if culprit.step_of.get(culprit.active, len(algorithm.phases)) < len(algorithm.phases):
             table = "consistency matrix"
-    outcome = run.stopped(ending, table)
+    outcome = run.outcome_at_stop(stop, table)
     if outcome.stopped_by == "table_bytes":
         allowed = f"the budget is {byte_size(budget.table_bytes)}"
         return replace(

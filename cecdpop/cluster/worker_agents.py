@@ -17,8 +17,8 @@ from cecdpop.simulator.trace import Kind
 from cecdpop.tables import table_class
 from cecdpop.tables.meter import Meter
 
-# All that the client reads off an agent: numbers, and no table.
-REPORTED = ("parent", "depths", "value", "sent", "rounds", "bound", "counters", "peak_bytes")
+# The fields of an agent that go back to the client, for the answer and the metrics. None is a table.
+REPORTED = ("parent", "depths", "_value", "sent", "rounds", "bound", "counters", "peak_bytes")
 
 
 class Variable(NamedTuple):
@@ -107,9 +107,7 @@ class WorkerAgents:
         agents = [part.processes[x] for x in part.step_of]
         meter = agents[0].meter
         return Report(
-            agents={
-                a.number: {name: getattr(a, name) for name in REPORTED if hasattr(a, name)} for a in agents
-            },
+            agents={a.number: {name: getattr(a, name) for name in REPORTED} for a in agents},
             step_of=part.step_of,
             unfinished=part.unfinished,
             active=part.active,
@@ -128,9 +126,9 @@ class WorkerAgents:
         if algorithm.load:
             algorithm.load()
         if not algorithm.tables:
-            return [*algorithm.phases, *algorithm.steps]
+            return [*algorithm.phases, *algorithm.final_phases]
         kind = table_class(algorithm.tables)
-        later = (partial(step, kind=kind) for step in (*algorithm.plan, *algorithm.steps))
+        later = (partial(step, kind=kind) for step in (*algorithm.preparation, *algorithm.final_phases))
         return [*algorithm.phases, _check_tree, *later]
 
     def _send(self, part: Part[Agent], host: Host) -> set[int]:

@@ -1,1 +1,1 @@
-"""Released names that nothing here uses any more, and the hook that serves the old import paths."""
+"""Offered names that the package itself no longer uses. They are loaded only when a program asks."""

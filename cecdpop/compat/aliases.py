@@ -1,181 +1,68 @@
-"""Import paths of earlier releases, which users' scripts and copies of the notebooks still name."""
+"""Serves the import paths that earlier releases offered, and that copies of their notebooks still use."""
 
-import sys
-from collections.abc import Iterator
-from functools import partial
 from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
-from typing import Any
 
-# An old module, and the modules that now hold its names, the first of which wins. If the old module still
-# exists, its row lists only where its lost names went.
+# For each old module: the modules that now hold its offered names, and which names each holds.
 MOVED = {
-    "algorithms": ["solving.algorithms"],
-    "aliases": ["compat.aliases"],
-    "arguments": ["solving.arguments"],
-    "bnb.consistency": ["bnb.cross_edges"],
-    "cli": ["cli.output", "cli.parser"],
-    "collector": ["model.collector"],
-    "constraints": ["model.constraints"],
-    "costs": ["model.costs"],
-    "display": ["model.display", "compat.first_release", "model.problem"],
-    "experiments.ablation": ["paper.ablation"],
-    "experiments.benchmark": ["paper.benchmark.kernels", "paper.benchmark.searches"],
-    "experiments.definitions": [
-        "paper.settings",
-        "experiments.sweep",
-        "solving.algorithms",
-        "compat.first_release",
-    ],
-    "experiments.measure": ["experiments.tasks"],
-    "experiments.pairs": ["paper.pairs"],
-    "experiments.results": ["paper.sources"],
-    "experiments.runner": ["experiments.preview"],
-    "experiments.runs": ["experiments.store"],
-    "experiments.statistics": ["paper.reductions"],
-    "experiments.summary": [
-        "experiments.averages",
-        "experiments.agreement",
-        "experiments.store",
-        "paper.tables",
-    ],
-    "experiments.sweeps": ["paper.parameters"],
-    "experiments.verdicts": ["paper.verdicts", "paper.pairs", "paper.curves"],
-    "experiments.verify": ["paper.verify"],
-    "experiments.workers": ["compat.first_release"],
-    "forecast": ["estimation.forecast"],
-    "formats.reading": ["formats.builder", "model.limits"],
-    "formats.xcsp": ["formats.prefix_expressions"],
-    "generators": ["model.paper_problems", "model.drawing"],
-    "graphs": ["model.graphs"],
-    "inspection": ["solving.inspection", "compat.first_release"],
-    "paper.figures.ablation": ["compat.drawings.ablation"],
-    "paper.figures.claims": ["compat.drawings.claims"],
-    "paper.figures.sweeps": ["compat.drawings.sweeps"],
-    "paper.findings": ["compat.studies"],
-    "paper.parameters": ["compat.first_release"],
-    "paper.report.refresh": ["paper.report.rendering"],
-    "paper.studies": ["compat.studies"],
-    "paper.tables": ["compat.tables"],
-    "phases.acyclic_max_sum": ["extensions.max_sum.acyclic"],
-    "phases.bounded_util": ["extensions.mb_dpop.bounded_util"],
-    "phases.bucket": ["extensions.mb_dpop.clusters"],
-    "phases.cluster_pass": ["extensions.mb_dpop.cluster_pass"],
-    "phases.clusters": ["extensions.mb_dpop.clusters"],
-    "phases.cycle_cuts": ["extensions.mb_dpop.cycle_cuts"],
-    "phases.decoding": ["extensions.max_sum.decoding"],
-    "phases.factor_graph": ["extensions.max_sum.factor_graph"],
-    "phases.max_sum": ["extensions.max_sum.rounds"],
-    "problem": ["model.problem"],
-    "propagation": ["solving.propagation"],
-    "quantities": ["model.quantities"],
-    "reporting": ["paper.report"],
-    "reporting.findings": ["paper.findings", "paper.settings"],
-    "reporting.notebooks": ["paper.report.notebooks"],
-    "reporting.pages": ["paper.report.pages"],
-    "reporting.refresh": ["paper.report.refresh"],
-    "reporting.report": ["paper.report.article"],
-    "reporting.reproduce": ["paper.report.reproduce"],
-    "reporting.tabulate": ["paper.tables"],
-    "result": ["solving.result", "model.outcome", "model.budget"],
-    "run": ["compat.runs", "running.run", "compat.first_release"],
-    "sampling": ["estimation.sampling"],
-    "sampling.network": ["estimation.sampling.network"],
-    "sampling.particles": ["estimation.sampling.particles"],
-    "sampling.sampler": ["estimation.sampling.sampler"],
-    "simulator.connection": ["cluster.connection"],
-    "simulator.host": ["cluster.host"],
-    "simulator.part": ["cluster.part"],
-    "simulator.session": ["cluster.session"],
-    "solver": ["solving.solver"],
-    "solving.algorithms": ["running.algorithm"],
-    "solving.cut_forecast": ["estimation.cut_forecast"],
-    "solving.forecast": ["estimation.forecast"],
-    "solving.join_counts": ["estimation.join_counts"],
-    "solving.join_work": ["estimation.join_work"],
-    "solving.on_cluster": ["cluster.on_cluster"],
-    "solving.progress": ["running.progress"],
-    "solving.projection": ["estimation.projection"],
-    "solving.simulation": ["compat.runs", "running.run"],
-    "solving.solver": ["solving.precision"],
-    "solving.unit_costs": ["estimation.unit_costs"],
-    "solving.worker_agents": ["compat.worker_agents", "cluster.worker_agents"],
-    "tables.sources": ["compat.sources"],
-    "tables.sparse_kernel": ["tables.nodes"],
-    "viz.ablation": ["paper.figures.ablation"],
-    "viz.claims": ["paper.figures.claims"],
-    "viz.figures": ["paper.figures.example"],
-    "viz.replay": ["viz.panels"],
-    "viz.sweeps": ["paper.figures.sweeps", "paper.figures.parts"],
+    "algorithms": {"solving.algorithms": "ALGORITHMS NAMES"},
+    "experiments.ablation": {"paper.ablation": "STEPS TREES feasibility speed_ups winning_latency"},
+    "experiments.benchmark": {
+        "paper.benchmark.kernels": "dense_against_numpy microseconds_a_message "
+        "sparse_algorithms whole_processes",
+        "paper.benchmark.searches": "search_against_toulbar2",
+    },
+    "experiments.definitions": {"experiments.sweep": "Panel Sweep", "compat.labels": "LABELS"},
+    "experiments.pairs": {"paper.pairs": "mean_pairs"},
+    "experiments.results": {"paper.sources": "check_options obtain"},
+    "experiments.runs": {"experiments.provenance": "environment", "experiments.store": "load_runs save_runs"},
+    "experiments.summary": {
+        "experiments.agreement": "check_agreement check_planted",
+        "experiments.averages": "summarise",
+        "compat.tables": "reductions",
+    },
+    "experiments.sweeps": {"paper.parameters": "configure configure_all"},
+    "experiments.verdicts": {
+        "paper.curves": "claimed_in_the_text",
+        "paper.pairs": "pair_verdicts",
+        "paper.verdicts": "RULE runtime_verdicts",
+    },
+    "reporting": {},
+    "reporting.findings": {"paper.findings": "main_finding"},
+    "reporting.refresh": {"paper.report.refresh": ""},
+    "reporting.tabulate": {
+        "compat.tables": "completion_table frequency_table pair_table point_table step_table",
+        "paper.tables": "feasibility_table latency_table measure_table settings_table show verdict_table",
+    },
+    "viz.ablation": {"compat.drawings.ablation": "draw_latency draw_steps"},
+    "viz.claims": {"compat.drawings.claims": "draw_pairs draw_verdicts"},
+    "viz.figures": {
+        "paper.figures.example": "arc_consistency constraint_graph matrix_products path_construction "
+        "pseudo_tree surviving_pairs tree_construction utility_table"
+    },
+    "viz.sweeps": {"compat.drawings.sweeps": "draw_sweep", "paper.figures.sweeps": "draw_counts"},
 }
-_PARENTS = {f"cecdpop.{old}".rpartition(".")[0] for old in MOVED}
 
 
-def _row(name: str) -> list[str]:
-    package, _, old = name.partition(".")
-    return [f"cecdpop.{new}" for new in MOVED.get(old, ())] if package == "cecdpop" else []
+def find_spec(name: str) -> ModuleSpec | None:
+    """How to import an old module, or None if no release offered a module of this name."""
+    homes = MOVED.get(name.removeprefix("cecdpop."))
+    return None if homes is None else ModuleSpec(name, _OldModule(homes), is_package=not homes)
 
 
-def _homes(name: str) -> Iterator[dict[str, Any]]:
-    """The names in each of a module's homes, and in theirs, since a home may have lost names in its turn."""
-    for home in _row(name):
-        held = vars(import_module(home))
-        if "__path__" not in held:  # a package's submodules have their own rows
-            yield {key: held[key] for key in held if not key.startswith("__")}
-        yield from _homes(home)
+class _OldModule(Loader):
+    """Fills an old module with its names from their present homes."""
 
-
-def lost_name(module: str, name: str) -> Any:
-    """What a module that still exists used to have under this name."""
-    if not name.startswith("__"):
-        if _row(f"{module}.{name}"):
-            return import_module(f"{module}.{name}")
-        for held in _homes(module):
-            if name in held:
-                return held[name]
-    raise AttributeError(f"module {module!r} has no attribute {name!r}")
-
-
-def _serve_lost_names(module: ModuleType) -> None:
-    vars(module).setdefault("__getattr__", partial(lost_name, module.__name__))
-
-
-class _LivingModule(SourceFileLoader):
-    def exec_module(self, module: ModuleType) -> None:
-        super().exec_module(module)
-        _serve_lost_names(module)
-
-
-class _Aliases(MetaPathFinder, Loader):
-    """Makes an old module on demand, so that no new one is imported before it is needed."""
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if not _row(name) and name not in _PARENTS:
-            return None
-        spec = PathFinder.find_spec(name, path)
-        if spec and spec.origin:  # a folder that holds only stale bytecode has no origin
-            spec.loader = _LivingModule(name, spec.origin)
-            return spec
-        return ModuleSpec(name, self, is_package=name in _PARENTS)
+    def __init__(self, homes: dict[str, str]) -> None:
+        self.homes = {f"cecdpop.{home}": names.split() for home, names in homes.items()}
 
     def exec_module(self, module: ModuleType) -> None:
-        for held in reversed(list(_homes(module.__name__))):
-            vars(module).update(held)
-        _serve_lost_names(module)
+        for home, names in self.homes.items():
+            vars(module).update({name: getattr(import_module(home), name) for name in names})
 
     def get_code(self, name: str) -> CodeType:
-        """For ``python -m``."""
-        return compile(
-            f"import runpy; runpy.run_module({_row(name)[0]!r}, run_name='__main__', alter_sys=True)",
-            name,
-            "exec",
-        )
-
-
-def install() -> None:
-    sys.meta_path.insert(0, _Aliases())
-    for name, module in list(sys.modules.items()):
-        if _row(name) or name in _PARENTS:
-            _serve_lost_names(module)
+        """The code that ``python -m`` runs, which runs the module's first home."""
+        home = next(iter(self.homes))
+        return compile(f"import runpy; runpy.run_module({home!r}, None, '__main__', True)", name, "exec")

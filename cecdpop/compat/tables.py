@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cecdpop.experiments.averages import finished
+from cecdpop.experiments.averages import blank_unfinished
 from cecdpop.experiments.measure import NOT_RUN
 from cecdpop.experiments.statistics import SpeedUp
 from cecdpop.experiments.sweep import Sweep
@@ -21,7 +21,7 @@ def _speed_up(found: SpeedUp | None) -> str:
 def point_table(runs: pd.DataFrame) -> pd.DataFrame:
     """The speed-ups of real runs: on the scaled problems, and on the upper half of those."""
     rows = []
-    for claim, figure in runtime_claims(finished(runs)):
+    for claim, figure in runtime_claims(blank_unfinished(runs)):
         scaled = figure[figure.panel == SCALED]
         parts = scaled, scaled[scaled.x > scaled.x.median()]
         found = [_speed_up(claimed_speed_up(claim, part, "seconds")) for part in parts]

@@ -99,6 +99,6 @@ def forecast(joins: Sequence[Join], kind: type[Table]) -> Forecast:
 
 def forecast_run(run: Run) -> Forecast:
     """For a run that has done its phases before UTIL, with the bytes that they left held."""
-    total = forecast(plan_joins(run.agents), run.tables())
+    total = forecast(plan_joins(run.agents), run.table_class())
     total.table_bytes += run.meter.bytes_held
     return total

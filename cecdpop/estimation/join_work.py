@@ -7,10 +7,10 @@ from itertools import chain
 from math import fsum, prod, sqrt
 from typing import NamedTuple
 
+from cecdpop.compiler.jit import WORD
 from cecdpop.estimation.forecast import Counts, Join
 from cecdpop.model.quantities import MOST
 from cecdpop.tables.dense_kernel import BLOCK_CELLS
-from cecdpop.tables.jit import WORD
 from cecdpop.tables.nodes import radices_of
 from cecdpop.tables.sparse_kernel import STEP_WORK
 from cecdpop.tables.walk import block_levels

@@ -6,6 +6,7 @@ from math import prod
 from operator import add
 from typing import Any
 
+from cecdpop.compiler.jit import load_kernels
 from cecdpop.estimation.cut_forecast import cut_forecast, has_clusters
 from cecdpop.estimation.forecast import Join, plan_joins
 from cecdpop.estimation.join_counts import count_joins
@@ -23,7 +24,6 @@ from cecdpop.running.algorithm import Algorithm
 from cecdpop.running.placement import Priorities
 from cecdpop.running.run import Run
 from cecdpop.simulator import Simulator
-from cecdpop.tables.jit import load_kernels
 
 STEPS_A_TURN, STEPS_A_PRODUCT = 4, 3  # what these take, in units of sending or reading one message
 
@@ -141,7 +141,7 @@ def _largest_share(owners: Sequence[Hashable], amounts: Sequence[int]) -> float:
 
 
 def _cut_bound(run: Run) -> Estimate:
-    most = cut_forecast(plan_joins(run.agents), run.tables(), run.algorithm.tables != "dense")
+    most = cut_forecast(plan_joins(run.agents), run.table_class(), run.algorithm.tables != "dense")
     work = {"rows": most.rows, "tables": most.tables, "lookups": most.lookups, "steps": most.tables}
     explanation = "its tables may need cuts to fit the budget, and their work has only an upper bound"
     return _bound(run, work, most.largest_table_rows, run.meter.budget.table_bytes, explanation)

@@ -17,7 +17,7 @@ TREES = (dfs_tree,), (bfs_tree, cluster_removal, lca, levels)
 def can_share(algorithm: Algorithm) -> bool:
     """Only the paper's phases are known to change no array in place, which lets copies share the arrays."""
     modules = (getattr(phase, "__module__", None) or "" for phase in algorithm.phases)
-    return not algorithm.plan and all(module.startswith("cecdpop.phases.") for module in modules)
+    return not algorithm.preparation and all(module.startswith("cecdpop.phases.") for module in modules)
 
 
 class SharedPhases:

@@ -1,1 +1,1 @@
-"""Any comparison of algorithms: sweeps, workers, the journal, stored runs and statistics."""
+"""Comparisons of algorithms. Start at `comparison.py`, and then read `stages.py`."""

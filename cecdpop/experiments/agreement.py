@@ -1,4 +1,4 @@
-"""Exact algorithms must agree."""
+"""Checks the algorithms' answers against each other."""
 
 from typing import Any
 
@@ -11,8 +11,8 @@ from cecdpop.solving.algorithms import BNB
 TOLERANCE = 1e-12  # of a decimal objective's `magnitude`: two optimal assignments may add up differently
 
 
-def refuted(runs: pd.DataFrame, by: list[str]) -> pd.Series:
-    """The rows whose optimum, bound or infeasibility another row's assignment refutes.
+def refuted_rows(runs: pd.DataFrame, by: list[str]) -> pd.Series:
+    """True for the rows whose optimum, bound or infeasibility another row's assignment refutes.
 
     The columns `by` tell the problems apart. Every objective was scored on the problem itself.
     """
@@ -43,7 +43,7 @@ def _refutes(scored: Any, claim: Any) -> bool:
 
 def disagreements(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The answers to those problems on which some row is refuted."""
-    is_disputed = refuted(runs, by).groupby([runs[column] for column in by]).transform("any")
+    is_disputed = refuted_rows(runs, by).groupby([runs[column] for column in by]).transform("any")
     return runs[is_disputed & (runs.objective.notna() | runs.status.isin(ANSWERED))]
 
 

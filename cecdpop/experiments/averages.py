@@ -12,8 +12,8 @@ _MEASURED = ["seconds", "bytes", "largest_table_rows", "messages", "rows_visited
 _PROJECTED = ["projected_seconds", "projected_nclo", "projected_table_bytes", "projected_largest_table_rows"]
 
 
-def finished(runs: pd.DataFrame) -> pd.DataFrame:
-    """With `seconds`: simulated runtime, or CPU time for cec-bnb. An unfinished run has no measures."""
+def blank_unfinished(runs: pd.DataFrame) -> pd.DataFrame:
+    """Blank the measures of unfinished runs, and add `seconds`: simulated runtime, or cec-bnb's CPU time."""
     done = runs.status.isin(ANSWERED)
     runs = runs.assign(seconds=runs.simulated_seconds.fillna(runs.cpu_seconds), bytes=runs.message_bytes)
     return runs.assign(
@@ -22,12 +22,12 @@ def finished(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each point and algorithm. Nothing is averaged over the survivors alone.
+    """Average the runs, into a row for each point and algorithm. No mean is of the survivors alone.
 
     A ``projected_`` column is a geometric mean, and the seconds have a 95% interval. The other measures are
     arithmetic means with standard errors, and are empty unless every instance was run to the end.
     """
-    measured = finished(runs).assign(
+    measured = blank_unfinished(runs).assign(
         finished=runs.status.isin(ANSWERED),
         over_budget=runs.status == Status.OVER_BUDGET,
         not_run=runs.status == NOT_RUN,
@@ -37,18 +37,18 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     table = groups[["finished", "over_budget", "not_run"]].sum()
     table.insert(0, "instances", groups.size())
 
-    def if_whole(column: str, values: pd.Series) -> pd.Series:
+    def blank_partial(column: str, values: pd.Series) -> pd.Series:
         return values.where(groups[column].count() == table.instances)
 
     logs = np.log(measured[_PROJECTED].clip(lower=1e-12)).groupby(keys, sort=False)
     for column in _PROJECTED:
-        table[column] = if_whole(column, np.exp(logs[column].mean()))
+        table[column] = blank_partial(column, np.exp(logs[column].mean()))
     spread = np.exp(logs.projected_seconds.sem() * (table.instances - 1).map(student_quantile))
     table["projected_seconds_low"] = table.projected_seconds / spread
     table["projected_seconds_high"] = table.projected_seconds * spread
-    table["projected_seconds_mean"] = if_whole("projected_seconds", groups.projected_seconds.mean())
-    table["projected_seconds_se"] = if_whole("projected_seconds", groups.projected_seconds.sem())
+    table["projected_seconds_mean"] = blank_partial("projected_seconds", groups.projected_seconds.mean())
+    table["projected_seconds_se"] = blank_partial("projected_seconds", groups.projected_seconds.sem())
     for column in _MEASURED:
-        table[column] = if_whole(column, groups[column].mean())
-        table[f"{column}_se"] = if_whole(column, groups[column].sem())
+        table[column] = blank_partial(column, groups[column].mean())
+        table[f"{column}_se"] = blank_partial(column, groups[column].sem())
     return table.reset_index()

@@ -2,21 +2,26 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from cecdpop.errors import InputError, require_integer, require_number
-from cecdpop.experiments import frames, measure, planning
-from cecdpop.experiments.folders import exclusive
+from cecdpop.errors import InputError
+from cecdpop.experiments import arguments, frames
+from cecdpop.experiments.dispatch import open_dispatcher
 from cecdpop.experiments.journal import JOURNAL
-from cecdpop.experiments.named import run_named
+from cecdpop.experiments.locks import lock_folder, lock_table
+from cecdpop.experiments.measure import ERROR, Row
 from cecdpop.experiments.problems import Given, named_problems
-from cecdpop.experiments.runner import open_runner, run_panel
+from cecdpop.experiments.records import describe_record, save_panel, saved_environment
+from cecdpop.experiments.runner import make_entries, make_procedure
+from cecdpop.experiments.stages import Entry, Procedure, blank_rows, fill_in
+from cecdpop.experiments.store import as_table
 from cecdpop.experiments.sweep import Sweep
-from cecdpop.experiments.tasks import ERROR, Task
+from cecdpop.experiments.tasks import Case
 from cecdpop.experiments.workers import check_workers
 from cecdpop.model.budget import Budget
 from cecdpop.model.outcome import Status
@@ -70,29 +75,22 @@ def compare(
     >>> runs.status.tolist(), bool(runs.agrees.all())
     (['optimal', 'optimal', 'optimal', 'optimal'], True)
     """
-    names, folder = planning.checked_algorithms(algorithms), planning.checked_folder("out", out)
-    settings = _checked_settings(
-        planning.checked_budget(budget, time_limit), latency, seed, workers, scheduler
-    )
-    named = named_problems(problems)
-    work = measure.run_and_project
-    tasks = [
-        Task("compare", [name, digest], source, work, names, turn=turn, forgiving=True, **settings)
-        for turn, (name, digest, source) in enumerate(named)
+    procedure = Procedure("compare", arguments.checked_algorithms(algorithms))
+    conditions = arguments.checked_conditions(budget, time_limit, latency, seed)
+    folder = arguments.checked_folder("out", out)
+    check_workers(workers, scheduler)
+    entries = [
+        Entry(Case([name, digest], source, conditions, turn), blank_rows(procedure, {"problem": name}))
+        for turn, (name, digest, source) in enumerate(named_problems(problems))
     ]
-    with exclusive(folder) if folder else nullcontext():
-        with open_runner(folder / JOURNAL if folder else None, workers, scheduler, progress) as runner:
-            done, attrs = runner.run("compare", tasks), runner.describe("compare")
-        rows = [
-            measure.priced(found[name], name) | {"problem": problem.name}
-            for problem, found in zip(named, done, strict=True)
-            for name in names
-        ]
+    with lock_folder(folder) if folder else nullcontext():
+        with open_dispatcher(folder and folder / JOURNAL, workers, scheduler, progress) as dispatcher:
+            rows, about = fill_in(entries, procedure, dispatcher), dispatcher.describe(procedure.item)
         runs = frames.comparison_frame(rows)
         if folder:
             frames.save_comparison(runs, folder)
     frames.warn_of_disagreement(runs)
-    runs.attrs = attrs
+    runs.attrs = about
     return runs
 
 
@@ -120,7 +118,7 @@ def sweep(
     most_rows: float | None = None,
     measure: str = "runs",
 ) -> pd.DataFrame:
-    """`compare` on the problems of a generator, as one of its arguments varies.
+    """Run `compare` on the problems of a generator, as one of its arguments varies.
 
     Parameters
     ----------
@@ -145,6 +143,7 @@ def sweep(
         the problems are drawn from all the settings.
     saved
         With a name: a folder such as ``<out>/results``. Its rows are read, not run, and marked `is_saved`.
+        They have no `history` or `rounds`, and no explanation of a failure, since a record keeps none.
     most_rows
         With a name: a run is also skipped if it is projected to visit more rows than this. 0 skips all.
     measure
@@ -155,7 +154,7 @@ def sweep(
     -------
     pandas.DataFrame
         That of `compare`, with the value as `x`, the `instance`'s number and the generator's `seed`.
-        ``generator(**row.arguments)`` is a row's problem. A named sweep has the columns of a table of runs.
+        ``generator(**row.arguments)`` is a row's problem. A name adds the columns of a table of runs.
 
     Examples
     --------
@@ -164,39 +163,73 @@ def sweep(
     >>> runs.x.tolist(), random_dcop(**runs.arguments[0]).variables
     ([4, 4, 30, 30], ('x1', 'x2', 'x3', 'x4'))
     """
-    names, folder = planning.checked_algorithms(algorithms), planning.checked_folder("out", out)
-    settings = _checked_settings(
-        planning.checked_budget(budget, time_limit), latency, seed, workers, scheduler
+    names = arguments.checked_algorithms(algorithms)
+    given = arguments.checked_conditions(budget, time_limit, latency, seed)
+    folder, saved_in = arguments.checked_folder("out", out), arguments.checked_folder("saved", saved)
+    check_workers(workers, scheduler)
+    panel = arguments.checked_panel(generator, varies, values, fixed)
+    panel = arguments.limit_panel(panel, instances, measured, most_rows)
+    panel = replace(panel, root=root, order=arguments.checked_order(order, names))
+    settings = Sweep(
+        "compare",
+        varies,
+        (panel,),
+        names,
+        seed=given.seed,
+        latency=given.latency,
+        budget=given.budget,
+        is_named=False,
     )
-    panel = planning.limited(
-        planning.checked_panel(generator, varies, values, fixed), instances, measured, most_rows
-    )
-    panel = replace(panel, root=root, order=planning.checked_order(order, names))
-    planned = Sweep("compare", varies, (panel,), names, is_named=False, **settings)
-    planning.check_size(planned)
+    arguments.check_size(settings)
     if name is not None:
-        planned = planning.named(planned, name, measure)
-        table = run_named(
-            planned, folder, planning.checked_folder("saved", saved), workers, scheduler, progress
-        )
-        frames.warn_of_disagreement(runs := frames.named_frame(table, planned))
-        return runs
-    if (saved, most_rows, measure) != (None, None, "runs"):
+        settings = arguments.name_sweep(settings, name, measure)
+    elif (saved, most_rows, measure) != (None, None, "runs"):
         raise InputError("saved, most_rows and measure are for a sweep that has a name")
-    with exclusive(folder) if folder else nullcontext():
-        with open_runner(folder / JOURNAL if folder else None, workers, scheduler, progress) as runner:
-            rows, attrs = run_panel(planned, panel, runner), runner.describe("compare")
-        rows = [row | {"problem": frames.problem_name(planned, row["x"], row["instance"])} for row in rows]
-        runs = frames.with_places(frames.comparison_frame(rows), rows, planned)
-        if folder:
+
+    (panel,) = settings.panels
+    entries, procedure = make_entries(settings, panel, saved_in), make_procedure(settings, panel)
+    with _lock_files(settings, None if saved_in else folder):
+        with open_dispatcher(folder and folder / JOURNAL, workers, scheduler, progress) as dispatcher:
+            rows, about = fill_in(entries, procedure, dispatcher), dispatcher.describe(procedure.item)
+        runs = frames.sweep_frame(rows)
+        if settings.is_named:
+            runs, about = _add_record(runs, rows, about, settings, folder, saved_in)
+        elif folder:
             frames.save_comparison(runs, folder, varies)
     frames.warn_of_disagreement(runs)
-    runs.attrs = attrs
+    runs.attrs = about
     return runs
 
 
-def summary(runs: pd.DataFrame) -> str:
-    """The result of a comparison, in a sentence and a table."""
+def _lock_files(settings: Sweep, folder: Path | None) -> AbstractContextManager[None]:
+    """Hold what a sweep will write: its table of runs if it has a name, and otherwise the whole folder."""
+    if folder is None:
+        return nullcontext()
+    return lock_table(folder, settings.item) if settings.is_named else lock_folder(folder)
+
+
+def _add_record(
+    runs: pd.DataFrame,
+    rows: Sequence[Row],
+    about: dict[str, Any],
+    settings: Sweep,
+    folder: Path | None,
+    saved_in: Path | None,
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Save a named sweep's table of runs, and return its frame and ``attrs`` with what the table adds."""
+    recorded, about = as_table(rows), describe_record(settings, about)
+    runs = frames.add_record_columns(runs, recorded, rows)
+    if saved_in:
+        about["environment"] = saved_environment(saved_in, settings.item)
+    elif folder:
+        recorded.attrs = about
+        save_panel(recorded, folder / "results" / f"{settings.item}.csv")
+    # The rows in which cec-bnb checked the others have become the column `optimum`.
+    return runs[runs.algorithm.isin(settings.algorithms)].reset_index(drop=True), about
+
+
+def describe_comparison(runs: pd.DataFrame) -> str:
+    """Describe the result of a comparison, in a sentence and a table."""
     problems, broken = runs.problem.nunique(), runs.problem[runs.status == ERROR].nunique()
     answered = runs[runs.status.isin([Status.OPTIMAL, Status.INFEASIBLE])]
     answers = answered.groupby("problem").size()
@@ -218,12 +251,3 @@ def summary(runs: pd.DataFrame) -> str:
     seconds = answered.groupby("algorithm").cpu_seconds.sum().reindex(table.index, fill_value=0)
     table["CPU seconds on those solved"] = seconds.map("{:.3f}".format)
     return f"{' '.join(sentences)}\n\n{table.to_string()}"
-
-
-def _checked_settings(
-    budget: Budget, latency: float, seed: int, workers: int | None, scheduler: str | None
-) -> dict[str, Any]:
-    require_number("latency", latency, 0)
-    require_integer("seed", seed, 0)
-    check_workers(workers, scheduler)
-    return {"budget": budget, "latency": float(latency), "seed": int(seed)}

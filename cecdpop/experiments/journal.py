@@ -8,7 +8,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from cecdpop.errors import InputError
-from cecdpop.experiments.tasks import ERROR, Row, Task
+from cecdpop.experiments.measure import ERROR, Row
+from cecdpop.experiments.tasks import Task
 from cecdpop.replacing import WriteError
 
 JOURNAL = "journal.sqlite"  # in an output folder
@@ -17,7 +18,7 @@ LOCK_SECONDS = 60  # two notebooks may share a journal
 
 
 class Journal:
-    """A row is found again only under the same settings, solver, package versions and processor."""
+    """The rows so far. One is found again only under the same settings, solver, versions and processor."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database, self.written_at = database, time.monotonic()
@@ -29,7 +30,7 @@ class Journal:
         return json.loads(found[0]) if found else None
 
     def add(self, task: Task, rows: Sequence[Row]) -> None:
-        """A lack of memory or an unreadable file may pass, so such rows are not kept."""
+        """Keep a task's rows, except for a lack of memory or an error, since those may pass."""
         lasting = [row for row in rows if row.get("stopped_by") != "memory" and row.get("status") != ERROR]
         self.unwritten += [(task.key(row["algorithm"]), task.item, json.dumps(row)) for row in lasting]
         if time.monotonic() > self.written_at + WRITE_SECONDS:
@@ -48,7 +49,7 @@ class Journal:
 
 @contextmanager
 def open_journal(path: Path | None) -> Iterator[Journal]:
-    """Without a path, the journal is in memory."""
+    """Open the journal at a path, or without one a journal in memory."""
     if path:
         path.parent.mkdir(parents=True, exist_ok=True)
     try:

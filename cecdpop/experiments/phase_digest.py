@@ -23,7 +23,7 @@ _BOOKKEEPING |= {"__dataclass_fields__", "__dataclass_params__", "__orig_bases__
 
 
 def algorithm_digest(algorithm: Algorithm) -> str:
-    """If the code cannot be pinned down, the digest is new each time, and no run is reused."""
+    """A digest of an algorithm's code. Code that cannot be traced gets a new one, so no run is reused."""
     try:
         described = _Walk().describe(list(vars(algorithm).items()))
     except Exception:
@@ -51,6 +51,7 @@ class _Walk:
 
 
 def _parts(thing: Any) -> list[Any]:
+    """The things that an object is made of, as far as they can bear on a run."""
     if callable(thing) and _is_library(str(getattr(thing, "__module__", ""))):  # perhaps under another name
         _require_traceable([str(getattr(thing, "__name__", ""))])
     if isinstance(thing, ModuleType):
@@ -83,7 +84,9 @@ def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, Mapping) and type(thing).__module__ == "builtins":
         return list(thing.items())
     # As pickle takes an object apart, but following its class and any function in it.
-    reduced = pickle.dumps(thing) if callable(thing) and not _is_users(thing) else thing.__reduce_ex__(2)
+    reduced = (
+        pickle.dumps(thing) if callable(thing) and not _is_users_object(thing) else thing.__reduce_ex__(2)
+    )
     if isinstance(reduced, str | bytes):
         return [reduced]
     return [type(thing), *reduced[1:3], *(tuple(items or ()) for items in reduced[3:5])]
@@ -106,12 +109,12 @@ def _require_traceable(names: list[str]) -> None:
         raise ValueError("untraceable")
 
 
-def _is_users(thing: object) -> bool:
+def _is_users_object(thing: object) -> bool:
     return not _is_library(type(thing).__module__)
 
 
 def _is_library(module: str) -> bool:
-    """Python's own code, ours, and installed code that has a version to tell it apart by."""
+    """Whether a module is Python's own, ours, or installed with a version to tell it apart by."""
     top = module.partition(".")[0]
     if top == "cecdpop" or top in sys.builtin_module_names or top.startswith("namedtuple_"):
         return True

@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from cecdpop.experiments.measure import NOT_RUN
+from cecdpop.experiments.measure import ERROR, NOT_RUN
 from cecdpop.experiments.store import ANSWERED
-from cecdpop.experiments.tasks import ERROR
 from cecdpop.solving.algorithms import is_exact, label
 from cecdpop.viz.style import paper_style, plain_text, save_figure, styles_of
 
@@ -21,14 +20,15 @@ IN_A_ROW = 3
 
 
 def save_all(runs: pd.DataFrame, out: Path, varies: str = "") -> None:
+    """Write those of the plots that apply to these runs, and delete any others."""
     runs = runs[runs.status != ERROR]
     runs = runs.assign(seconds=runs.cpu_seconds.where(runs.status.isin(ANSWERED)).clip(lower=SHORTEST))
     made = runs[runs.status != NOT_RUN]
     proving = made[made.algorithm.map(is_exact).astype(bool)]
     drawings: dict[str, tuple[bool, Callable[[], Figure]]] = {
-        "solved": (not proving.empty, lambda: solved(proving)),
-        "scatter": (proving.algorithm.nunique() > 1, lambda: scatter(proving)),
-        "sweep": (bool(varies) and not runs.empty, lambda: against(runs, varies)),
+        "solved": (not proving.empty, lambda: draw_solved(proving)),
+        "scatter": (proving.algorithm.nunique() > 1, lambda: draw_scatter(proving)),
+        "sweep": (bool(varies) and not runs.empty, lambda: draw_sweep(runs, varies)),
         "quality": (len(proving) < len(made), lambda: quality(made)),
     }
     for name, (applies, draw) in drawings.items():
@@ -40,7 +40,8 @@ def save_all(runs: pd.DataFrame, out: Path, varies: str = "") -> None:
                 (out / f"{name}.{kind}").unlink(missing_ok=True)
 
 
-def solved(runs: pd.DataFrame) -> Figure:
+def draw_solved(runs: pd.DataFrame) -> Figure:
+    """Draw how many problems each algorithm solves within a given CPU time."""
     figure, total = Figure(figsize=(7.2, 4), layout="constrained"), runs.problem.nunique()
     ax, (least, most), handles = figure.subplots(), _span(runs), []
     for name, style in styles_of(runs.algorithm.unique()).items():
@@ -64,8 +65,8 @@ def solved(runs: pd.DataFrame) -> Figure:
     return figure
 
 
-def scatter(runs: pd.DataFrame) -> Figure:
-    """Each algorithm against CeC-DPOP or, without that, against the first."""
+def draw_scatter(runs: pd.DataFrame) -> Figure:
+    """Draw each algorithm's times against those of CeC-DPOP or, without that, of the first."""
     styles = styles_of(runs.algorithm.unique())
     base = "cec-dpop" if "cec-dpop" in styles else next(iter(styles))
     others, times = (
@@ -91,7 +92,8 @@ def scatter(runs: pd.DataFrame) -> Figure:
     return figure
 
 
-def against(runs: pd.DataFrame, varies: str) -> Figure:
+def draw_sweep(runs: pd.DataFrame, varies: str) -> Figure:
+    """Draw the projected and the measured runtime against the argument that varies."""
     figure = Figure(figsize=(7.2, 4), layout="constrained")
     ax, handles = figure.subplots(), []
     if not pd.api.types.is_numeric_dtype(runs.x):
@@ -117,8 +119,8 @@ def against(runs: pd.DataFrame, varies: str) -> Figure:
     return figure
 
 
-def so_far(projected: pd.DataFrame, varies: str) -> Figure:
-    """Of a sweep that is still running."""
+def draw_so_far(projected: pd.DataFrame, varies: str) -> Figure:
+    """Draw the projections of a sweep that is still running."""
     with paper_style():
         figure = Figure(figsize=(7.2, 3), layout="constrained")
         ax = figure.subplots()
@@ -135,25 +137,25 @@ def so_far(projected: pd.DataFrame, varies: str) -> Figure:
 
 def shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
     """Each improvement of each run: its `seconds`, and how far `short` it is of any run's best."""
-    steps = []
+    improvements = []
     for _, own in runs.dropna(subset="objective").groupby("problem", sort=False):
         best = own.objective.max() if own.sense.iloc[0] == "max" else own.objective.min()
         for run in own.itertuples():
             end = run.cpu_seconds if pd.isna(run.simulated_seconds) else run.simulated_seconds
             for _, seconds, objective in run.history or [(0, end, run.objective)]:
-                steps.append(
+                improvements.append(
                     (run.problem, run.algorithm, max(seconds, SHORTEST), float(abs(objective - best)))
                 )
-    return pd.DataFrame(steps, columns=["problem", "algorithm", "seconds", "short"])
+    return pd.DataFrame(improvements, columns=["problem", "algorithm", "seconds", "short"])
 
 
 def quality(runs: pd.DataFrame) -> Figure:
-    """Quality against time, from the table that `compare` or `sweep` returns."""
+    """A figure of quality against time, from the DataFrame that `compare` or `sweep` returns."""
     figure = Figure(figsize=(7.2, 4), layout="constrained")
-    ax, steps = figure.subplots(), shortfalls(runs)
-    total, last = steps.problem.nunique(), 2 * steps.seconds.max()
+    ax, improvements = figure.subplots(), shortfalls(runs)
+    total, last = improvements.problem.nunique(), 2 * improvements.seconds.max()
     for name, (colour, marker, line) in styles_of(runs.algorithm.unique()).items():
-        own = steps[steps.algorithm == name].pivot_table("short", "seconds", "problem", "min")
+        own = improvements[improvements.algorithm == name].pivot_table("short", "seconds", "problem", "min")
         means = own.ffill().mean(axis=1, skipna=False).dropna()
         text = label(name) + (f" (on {own.shape[1]} of {total})" if own.shape[1] < total else "")
         times, short = ([*means.index, last], [*means, means.iloc[-1]]) if len(means) else ([], [])

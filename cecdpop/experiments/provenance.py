@@ -23,7 +23,7 @@ def solver_sources(package: Path = _PACKAGE) -> list[Path]:
 
 @cache
 def _solver_digest(package: Path = _PACKAGE) -> str:
-    """Of the source that makes and solves instances, so that an edit counts as a new solver version."""
+    """A digest of the source that makes and solves instances, so that an edit counts as a new solver."""
     texts = sorted(path.read_text(encoding="utf-8") for path in solver_sources(package))
     return sha256("".join(texts).encode()).hexdigest()[:12]
 
@@ -42,6 +42,7 @@ def _versions() -> dict[str, str]:
 
 
 def environment() -> dict[str, str]:
+    """The versions and the machine that this process would measure with."""
     return {
         "cecdpop": __version__,
         "solver": _solver_digest(),

@@ -1,7 +1,7 @@
 """A named sweep on disk: its rows in a table of runs, and beside them the settings that made them."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count
@@ -12,10 +12,12 @@ from typing import Any
 import pandas as pd
 
 from cecdpop.errors import InputError, unknown, warn_caller
+from cecdpop.experiments.problems import fingerprint
+from cecdpop.experiments.stages import Entry
 from cecdpop.experiments.store import BUDGET, RUN, load_runs, save_runs
-from cecdpop.experiments.sweep import Panel, Sweep, as_json, generator_name, is_users
-from cecdpop.experiments.tasks import fingerprint
+from cecdpop.experiments.sweep import Panel, Sweep, as_json, generator_name, is_users_generator
 from cecdpop.model.budget import Budget
+from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 
 Record = dict[str, Any]
@@ -23,11 +25,11 @@ Record = dict[str, Any]
 _OF_A_ROW = ("generator", "varies", "fixed", "root", "order", "measure", "seed", "latency")
 
 
-def record(sweep: Sweep, panel: Panel) -> Record:
-    """A panel's settings, as they come back from JSON."""
+def make_record(sweep: Sweep, panel: Panel) -> Record:
+    """Write out a panel's settings, in the form in which they come back from JSON."""
     name = generator_name(panel.generator)
     return {
-        "generator": f"your {name}" if is_users(panel.generator) else name,
+        "generator": f"your {name}" if is_users_generator(panel.generator) else name,
         "varies": panel.varies,
         "values": list(panel.values),
         "fixed": json.loads(as_json(dict(panel.fixed))),
@@ -44,10 +46,10 @@ def record(sweep: Sweep, panel: Panel) -> Record:
     }
 
 
-def from_record(
+def sweep_from_record(
     item: str, name: str, saved: Record, generators: Mapping[str, Callable[..., Problem]]
 ) -> Sweep:
-    """The sweep of one panel. A file may only name one of the `generators`, so it can run no code."""
+    """The sweep that a record describes. It may only name one of the `generators`, so it can run no code."""
     try:
         if saved["generator"] not in generators:
             raise unknown("generator", saved["generator"], generators)
@@ -81,40 +83,59 @@ def are_alike(one: Record, other: Record) -> bool:
     return all(one.get(key) == other.get(key) for key in _OF_A_ROW)
 
 
-def saved_rows(wanted: pd.DataFrame, folder: Path, sweep: Sweep) -> pd.DataFrame:
-    """Those of the `wanted` rows that the folder's table holds, for the same problem, tree and budget."""
-    path = folder / f"{sweep.item}.csv"
-    held, about = _loaded(path, *(each.stat().st_mtime_ns for each in folder.glob(f"{sweep.item}.*")))
-    records = about["settings"]
-    for panel in sweep.panels:
-        ours, theirs = record(sweep, panel), records.get(panel.name)
-        if theirs and not (are_alike(ours, theirs) and ours["budget"] == theirs["budget"]):
-            wanted = wanted[wanted.panel != panel.name]
-        elif theirs and theirs["measured"] is not None and panel.most_rows:  # these were only projected
-            are_new = wanted.instance.between(
-                theirs["measured"], inf if panel.measured is None else panel.measured - 1
-            )
-            wanted = wanted[~(are_new & (wanted.panel == panel.name))]
-    found = wanted[[*RUN, "seed", "latency", *BUDGET]].merge(held)[held.columns].astype(held.dtypes)
-    for panel in (panel for panel in sweep.panels if is_users(panel.generator)):
-        # Its name and arguments do not show whether a user's generator has changed, but its problems do.
-        points = {float(x): x for x in panel.values}
-        own = found[found.panel == panel.name].dropna(subset="instance_hash").drop_duplicates("seed")
-        changed = [
-            r.seed
-            for r in own.itertuples()
-            if fingerprint(panel.problem(points[r.x], r.seed)) != r.instance_hash
-        ]
-        found = found[~found.seed.isin(changed)]
-    found.attrs = {"environment": about["environment"]}
-    return found
+def describe_record(sweep: Sweep, about: Mapping[str, Any]) -> dict[str, Any]:
+    """The ``attrs`` of a table of runs: what the dispatcher says `about` it, the seed, and the settings."""
+    return {
+        **about,
+        "environment": about["environment"] | {"seed": str(sweep.seed)},
+        "settings": {panel.name: make_record(sweep, panel) for panel in sweep.panels},
+    }
+
+
+def fill_in_saved_rows(entries: Sequence[Entry], folder: Path, sweep: Sweep, panel: Panel) -> None:
+    """Complete the rows that the folder's table of runs holds for the same problem, tree and budget."""
+    held, about = _load_table(folder, sweep.item)
+    ours, theirs = make_record(sweep, panel), about["settings"].get(panel.name)
+    if theirs and not (are_alike(ours, theirs) and ours["budget"] == theirs["budget"]):
+        return
+    were_measured = inf if not theirs or theirs["measured"] is None else theirs["measured"]
+    by_place = {_place(row): row for row in held[held.panel == panel.name].to_dict("records")}
+    for entry in entries:
+        found = [(row, by_place[_place(row)]) for row in entry.rows.values() if _place(row) in by_place]
+        if not found:
+            continue
+        needs_runs = entry.is_measured and panel.most_rows and found[0][0]["instance"] >= were_measured
+        if needs_runs or _was_edited(panel, entry, [saved for _, saved in found]):
+            continue
+        for row, saved in found:
+            # A table of runs keeps no explanations, but an optimum never has one.
+            row.update(saved, is_saved=True, explanation="" if saved["status"] == Status.OPTIMAL else None)
+
+
+def saved_environment(folder: Path, item: str) -> dict[str, str]:
+    """The machine and the versions that made a saved table of runs."""
+    return _load_table(folder, item)[1]["environment"]
+
+
+def _place(row: Mapping[Any, Any]) -> tuple[Any, ...]:
+    return tuple(row[column] for column in (*RUN, "seed", "latency", *BUDGET))
+
+
+def _was_edited(panel: Panel, entry: Entry, saved: Sequence[Mapping[Any, Any]]) -> bool:
+    """Whether a user's generator now draws another problem. Its name and arguments cannot show that."""
+    hashes = {row["instance_hash"] for row in saved} - {None}
+    return is_users_generator(panel.generator) and bool(hashes - {fingerprint(entry.case.source())})
+
+
+def _load_table(folder: Path, item: str) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """A table of runs and its ``attrs``. It is read once for all its panels, unless its files change."""
+    return _load_once(folder / f"{item}.csv", *(each.stat().st_mtime_ns for each in folder.glob(f"{item}.*")))
 
 
 @lru_cache(maxsize=1)
-def _loaded(path: Path, *changed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """A table of many panels is read once. Its ``attrs`` come apart, as pandas keeps copying them."""
+def _load_once(path: Path, *times_changed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
     held = load_runs(path)
-    about, held.attrs = held.attrs, {}
+    about, held.attrs = held.attrs, {}  # pandas would copy them at every step
     return held, about
 
 

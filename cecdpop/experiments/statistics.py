@@ -24,14 +24,14 @@ class SpeedUp:
     points: pd.Series  # by x
 
 
-def by_instance(runs: pd.DataFrame, algorithm: str, column: str = "seconds") -> pd.DataFrame:
-    """One panel's measure for one algorithm: a row for each instance, and a column for each point."""
+def pivot_by_instance(runs: pd.DataFrame, algorithm: str, column: str = "seconds") -> pd.DataFrame:
+    """Lay out one algorithm's column: a row for each instance, and a column for each point."""
     own = runs[["instance", "x", column]][runs.algorithm == algorithm]
     return own.pivot(index="instance", columns="x", values=column).astype(float)
 
 
 def speed_up(ours: pd.DataFrame, theirs: pd.DataFrame) -> SpeedUp | None:
-    """From two tables of `by_instance`."""
+    """Our mean speed-up over a baseline, from the two results of `pivot_by_instance`."""
     return mean_speed_up(theirs / ours)
 
 

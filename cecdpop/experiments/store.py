@@ -56,10 +56,12 @@ _DECIMALS = [column for column, kind in COLUMNS.items() if kind == "float64"]
 
 
 def columns_of(version: int) -> list[str]:
+    """The columns that a format has."""
     return [column for each in range(1, version + 1) for column in _ADDED_IN[each]]
 
 
 def as_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """The rows as a table of runs, with its columns and no others."""
     # As objects first, so that no integer passes through a float on its way.
     table = pd.DataFrame(list(rows), columns=list(COLUMNS), dtype=object)
     table = table.assign(format_version=FORMAT_VERSION).astype(COLUMNS)
@@ -82,7 +84,7 @@ def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
 
 
 def load_runs(path: str | Path) -> pd.DataFrame:
-    """A table of any released format, in the current one.
+    """Read a table of runs of any released format, into the current one.
 
     Its ``attrs`` hold the `environment` and `settings` of its JSON file, and the version it was `saved_as`.
     """
@@ -119,7 +121,7 @@ def load_environment(path: Path) -> dict[str, str]:
 
 
 def load_settings(path: Path) -> dict[str, dict[str, Any]]:
-    """By panel. Tables of formats 1 to 3 were saved without them."""
+    """Read each panel's settings from a JSON file. Formats 1 to 3 were saved without them."""
     settings = _load_object(path).get("settings", {})
     if not isinstance(settings, dict) or not all(isinstance(each, dict) for each in settings.values()):
         raise InputError(f"{path}: its settings must be a JSON object for each panel")

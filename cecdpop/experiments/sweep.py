@@ -13,7 +13,6 @@ import numpy as np
 
 from cecdpop.model.budget import Budget
 from cecdpop.model.problem import Problem
-from cecdpop.solving.algorithms import BNB
 
 LATENCY = "latency"  # what a sweep may vary beside the generator's arguments
 
@@ -38,12 +37,15 @@ class Panel:
 
     @property
     def varies_latency(self) -> bool:
-        return self.varies == LATENCY and not (is_users(self.generator) and takes(self.generator, LATENCY))
+        return self.varies == LATENCY and not (
+            is_users_generator(self.generator) and takes_argument(self.generator, LATENCY)
+        )
 
     def settings(self, x: Any) -> dict[str, Any]:
+        """The generator's arguments at a point, less the seed."""
         if self.varies_latency:
             return dict(self.fixed)
-        return {**self.fixed, self.varies: typed(self.generator, self.varies, x)}
+        return {**self.fixed, self.varies: normalise_argument(self.generator, self.varies, x)}
 
     def problem(self, x: Any, seed: int) -> Problem:
         return self.generator(**self.settings(x), seed=seed)
@@ -51,7 +53,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The settings of one table of runs."""
+    """The settings of one sweep, or of the several that share a table of runs, one in each panel."""
 
     item: str
     axis_label: str
@@ -64,17 +66,10 @@ class Sweep:
     latency: float = 0.0
     budget: Budget = field(default_factory=Budget)
     decides: bool = False  # ask only whether there is a solution
-    is_named: bool = True  # if not, nothing is skipped or checked, and a failed run is a row like any other
+    is_named: bool = True  # whether it was given a name, and so is kept in a table of runs
 
     def algorithms_of(self, panel: Panel) -> tuple[str, ...]:
         return panel.algorithms or self.algorithms
-
-    def solvers_of(self, panel: Panel) -> tuple[str, ...]:
-        """The compared algorithms, and cec-bnb, which checks the optimum of every run that finishes."""
-        compared = self.algorithms_of(panel)
-        if self.counts_pairs or BNB in compared or panel.measured == 0 or not self.is_named:
-            return compared
-        return (*compared, BNB)
 
     def instances_of(self, panel: Panel) -> int:
         return panel.instances or self.instances
@@ -82,34 +77,38 @@ class Sweep:
     def latency_at(self, panel: Panel, x: Any) -> float:
         return float(x) if panel.varies_latency else self.latency
 
+    def instance(self, panel: Panel, x: Any, index: int) -> tuple[int, Problem]:
+        """One instance of a point: its seed and its problem."""
+        seed = self.instance_seed(panel, x, index)
+        return seed, panel.problem(x, seed)
+
     def instance_seed(self, panel: Panel, x: Any, index: int) -> int:
-        """In a named sweep it follows from all the settings, so two that meet share their problems."""
+        """The generator's seed for one instance of a point.
+
+        In a named sweep it follows from all the settings, so two sweeps that meet share their problems.
+        """
         if self.is_named:
             key = [generator_name(panel.generator), panel.settings(x), self.seed, index]
         else:
             key = [LATENCY if panel.varies_latency else str(x), self.seed, index]
         # Every random generator takes a seed of 32 bits, and ours take more.
-        nbytes = 6 if self.is_named and not is_users(panel.generator) else 4
+        nbytes = 6 if self.is_named and not is_users_generator(panel.generator) else 4
         return int.from_bytes(sha256(as_json(key).encode()).digest()[:nbytes])
-
-    def instance(self, panel: Panel, x: Any, index: int) -> tuple[int, Problem]:
-        seed = self.instance_seed(panel, x, index)
-        return seed, panel.problem(x, seed)
 
 
 def as_json(settings: Any) -> str:
-    """NumPy's numbers and arrays are written as Python's."""
+    """The settings as JSON, with NumPy's numbers and arrays written as Python's."""
 
-    def plain(value: object) -> Any:
+    def to_python(value: object) -> Any:
         if not isinstance(value, np.generic | np.ndarray):
             raise TypeError(f"{value!r:.80} cannot be written as JSON")
         return value.tolist()
 
-    return json.dumps(settings, sort_keys=True, default=plain)
+    return json.dumps(settings, sort_keys=True, default=to_python)
 
 
-def is_users(generator: Callable[..., Problem]) -> bool:
-    """The solver's digest does not cover such a generator, so only its problems show whether it changed."""
+def is_users_generator(generator: Callable[..., Problem]) -> bool:
+    """Whether a generator is not one of ours. Only its problems can then show that it has been edited."""
     return not str(getattr(generator, "__module__", "")).startswith("cecdpop.")
 
 
@@ -117,14 +116,14 @@ def generator_name(generator: Callable[..., Problem]) -> str:
     return getattr(generator, "__name__", type(generator).__name__)
 
 
-def takes(generator: Callable[..., Problem], name: str) -> bool:
+def takes_argument(generator: Callable[..., Problem], name: str) -> bool:
     parameters = signature(generator).parameters
     return name in parameters or any(each.kind == Parameter.VAR_KEYWORD for each in parameters.values())
 
 
-def typed(generator: Callable[..., Problem], name: str, value: Any) -> Any:
-    """To one of our generators 10 and 10.0 are one setting, since a table of runs cannot tell them apart."""
-    if is_users(generator) or isinstance(value, bool) or not isinstance(value, Real):
+def normalise_argument(generator: Callable[..., Problem], name: str, value: Any) -> Any:
+    """Give a number the type that one of our generators declares, so that 10 and 10.0 are one setting."""
+    if is_users_generator(generator) or isinstance(value, bool) or not isinstance(value, Real):
         return value
     is_whole = name in _whole_arguments(generator) and float(value).is_integer()
     return int(float(value)) if is_whole else float(value)

@@ -4,150 +4,134 @@ import json
 import os
 import traceback
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
-from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from cecdpop.errors import InputError, InputWarning, frames_of
+from cecdpop.experiments.measure import ERROR, Conditions, Instance, Row, Work, project
 from cecdpop.experiments.phase_digest import LIBRARIES, algorithm_digest
+from cecdpop.experiments.problems import fingerprint
 from cecdpop.experiments.provenance import environment
 from cecdpop.formats.reading import reading_within
 from cecdpop.model.budget import Budget
 from cecdpop.model.collector import no_garbage_collection
-from cecdpop.model.costs import cost_network
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.solving.algorithms import ALGORITHMS, BUILT_IN, Algorithm, steps_off, takes_order
-from cecdpop.solving.arguments import checked
-from cecdpop.solving.estimation import Estimator
-
-Row = dict[str, Any]
-ERROR = "error"  # the status of a problem that cannot be read or solved, where the rest are to go on
-PROJECTION_SECONDS = 0.15  # a run that has used up its time limit still gets so long for its projection
+from cecdpop.solving.algorithms import ALGORITHMS, BUILT_IN, Algorithm, split_name
 
 
-@dataclass
-class Instance:
-    """What the algorithms of one task share."""
+@dataclass(frozen=True)
+class Case:
+    """A problem that may not have been read or drawn yet, with the conditions of its runs."""
 
-    problem: Problem
-    root: str | None
-    latency: float
-    budget: Budget
-    order: str | tuple[str, ...] | None = None
-    seed: int = 0
+    identity: object  # as JSON, it tells this problem from every other
+    source: Callable[[], Problem]
+    conditions: Conditions = field(default_factory=Conditions)
+    turn: int = 0  # which algorithm goes first, so that none gains by it
 
-    @cached_property
-    def estimator(self) -> Estimator:
-        root, budget = checked(self.problem, self.root, self.budget)
-        if budget.seconds is not None:
-            budget = replace(budget, seconds=max(budget.seconds, PROJECTION_SECONDS))
-        owners = list(self.problem.agents.values())
-        return Estimator(cost_network(self.problem), owners, root, budget, self.latency)
 
-    def order_for(self, algorithm: str) -> str | tuple[str, ...] | None:
-        return self.order if takes_order(algorithm) else None
+class PlugIn(NamedTuple):
+    """A registered algorithm. It travels with its task, since a worker has only the built-in ones."""
+
+    algorithm: Algorithm
+    digest: str
+
+
+def plug_ins_among(names: Iterable[str]) -> dict[str, PlugIn]:
+    """The registered algorithms among these. Ask before any run, which could change what they use."""
+    own = {split_name(name)[0] for name in names}.difference(BUILT_IN)
+    return {name: PlugIn(ALGORITHMS[name], algorithm_digest(ALGORITHMS[name])) for name in own}
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    item: str  # the table that its rows are for
-    identity: object  # as JSON, it tells this problem from every other
-    source: Callable[[], Problem]
-    work: Callable[[Instance, str], Row]
-    algorithms: tuple[str, ...]
-    budget: Budget = field(default_factory=Budget)
-    root: str | None = None
-    latency: float = 0.0
-    turn: int = 0  # which algorithm goes first, so that none gains by it
-    forgiving: bool = False  # whether bad input gives a row, and not an exception
-    order: str | tuple[str, ...] | None = None
-    seed: int = 0
-    registered: Mapping[str, Algorithm] = field(init=False)  # a worker has only the built-in ones
-    digests: Mapping[str, str] = field(init=False)  # of those, before a run can change what they use
+    """One kind of work on one case, for each of some algorithms."""
 
-    def __post_init__(self) -> None:
-        names = {steps_off(name)[0] for name in self.algorithms}.difference(BUILT_IN)
-        vars(self)["registered"] = {name: ALGORITHMS[name] for name in names if name in ALGORITHMS}
-        vars(self)["digests"] = {name: algorithm_digest(own) for name, own in self.registered.items()}
+    item: str  # the table of runs that its rows are for
+    case: Case
+    work: Work
+    algorithms: tuple[str, ...]
+    plug_ins: Mapping[str, PlugIn] = field(default_factory=dict)
+    forgiving: bool = False  # whether bad input gives a row, and not an exception
 
     @property
     def only_projects(self) -> bool:
-        return self.work.__name__ == "project"
+        return self.work is project
 
-    def only(self, algorithms: tuple[str, ...]) -> "Task":
-        """The same for some of its algorithms, or with cec-bnb."""
-        vars(part := copy(self))["algorithms"] = algorithms
-        return part
+    @property
+    def conditions(self) -> Conditions:
+        """The case's conditions, less those that a projection does not depend on."""
+        given = self.case.conditions
+        if self.only_projects:
+            return replace(given, budget=Budget(seconds=given.budget.seconds), seed=0)
+        return given
 
     def key(self, algorithm: str) -> str:
-        """All that the algorithm's row depends on. A projection is not timed, so all tables share it."""
-        own, work = self.digests.get(steps_off(algorithm)[0]), self.work.__name__
-        order = self.order if takes_order(algorithm) else None
-        settings = [self.root, order, self.seed, float(self.latency), vars(self.budget), own]
+        """All that the algorithm's row depends on. A projection is not timed, so all items share it."""
+        given, plug_in = self.conditions, self.plug_ins.get(split_name(algorithm)[0])
+        settings = [
+            given.root,
+            given.order_for(algorithm),
+            given.seed,
+            float(given.latency),
+            vars(given.budget),
+        ]
+        settings.append(plug_in and plug_in.digest)
         item = None if self.only_projects else self.item
-        return json.dumps([item, self.identity, work, algorithm, settings, environment()])
+        return json.dumps([item, self.case.identity, self.work.__name__, algorithm, settings, environment()])
 
 
 def perform(task: Task) -> list[Row]:
-    """A row for each algorithm."""
+    """Do a task's work, and return a row for each of its algorithms."""
+    ALGORITHMS.update({name: plug_in.algorithm for name, plug_in in task.plug_ins.items()})
     # A projection builds no tables, so collections would only scan the runs that the estimator keeps.
     with no_garbage_collection() if task.only_projects else nullcontext():
-        return _rows(task)
+        return [{"environment": environment()} | row for row in _rows(task)]
 
 
 def _rows(task: Task) -> list[Row]:
-    ALGORITHMS.update(task.registered)
-    first = task.turn % len(task.algorithms)
-    order = task.algorithms[first:] + task.algorithms[:first]
-    shared: Row = {"environment": environment()}
     try:
-        with warnings.catch_warnings(record=True) as caught, reading_within(task.budget.seconds):
+        with warnings.catch_warnings(record=True) as caught, reading_within(task.conditions.budget.seconds):
             warnings.simplefilter("always", InputWarning)
-            problem = task.source()
+            problem = task.case.source()
     except TimeoutError:
         late = {
             "status": str(Status.OVER_BUDGET),
             "stopped_by": "seconds",
             "explanation": "the time limit was reached while the file was being read",
         }
-        return [shared | {"algorithm": name} | late for name in order]
+        return [{"algorithm": name} | late for name in task.algorithms]
     except InputError as error:
-        return [shared | {"algorithm": name} | _failure(task, error) for name in order]
-    shared |= {"instance_hash": fingerprint(problem), "warnings": [str(each.message) for each in caught]}
-    shared["sense"] = problem.sense
-    instance, rows = Instance(problem, task.root, task.latency, task.budget, task.order, task.seed), []
-    for name in order:
+        return [{"algorithm": name} | _error_row(task, error) for name in task.algorithms]
+
+    shared = {
+        "instance_hash": fingerprint(problem),
+        "warnings": [str(each.message) for each in caught],
+        "sense": problem.sense,
+    }
+    first = 0 if task.only_projects else task.case.turn % len(task.algorithms)
+    instance, rows = Instance(problem, task.conditions), []
+    for name in task.algorithms[first:] + task.algorithms[:first]:
         try:
             rows.append(shared | {"algorithm": name} | task.work(instance, name))
         except Exception as error:
-            if not isinstance(error, InputError) and steps_off(name)[0] not in task.registered:
+            if not isinstance(error, InputError) and split_name(name)[0] not in task.plug_ins:
                 raise  # a fault of ours
-            rows.append(shared | {"algorithm": name} | _failure(task, error, name))
+            rows.append(shared | {"algorithm": name} | _error_row(task, error, name))
     return rows
 
 
-def fingerprint(problem: Problem) -> str:
-    """A digest of the domains, the sense and the tables."""
-    digest = sha256(repr((dict(problem.domains), problem.sense)).encode())
-    for c in problem.constraints:
-        digest.update(repr(c.scope).encode() + c.table.astype("<f8").tobytes() + c.allowed.tobytes())
-    return digest.hexdigest()[:16]
-
-
-def _failure(task: Task, error: Exception, algorithm: str = "") -> Row:
+def _error_row(task: Task, error: Exception, algorithm: str = "") -> Row:
+    """The row that stands for an error. A task that is not forgiving raises the error instead."""
     if not task.forgiving:
         raise error
     words = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     if algorithm and (place := _users_line(error)):
-        words += f", at {place.filename}, line {place.lineno}, in {place.name}: {place.line}".removesuffix(
-            ": "
-        )
+        words += f", at {place.filename}, line {place.lineno}, in {place.name}"
+        words += f": {place.line}" if place.line else ""
     return {"status": ERROR, "explanation": f"{algorithm}: {words}" if algorithm else words}
 
 

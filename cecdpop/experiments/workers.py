@@ -16,7 +16,8 @@ from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
 from cecdpop.cluster.connection import PATIENCE_SECONDS, check_scheduler, connect
 from cecdpop.errors import WorkerError, require_integer
-from cecdpop.experiments.tasks import Row, Task, perform
+from cecdpop.experiments.measure import Row
+from cecdpop.experiments.tasks import Task, perform
 from cecdpop.solving.memory import free_bytes
 
 Performed = Iterator[tuple[Task, list[Row]]]
@@ -26,7 +27,7 @@ WORTH_A_POOL = 100  # tasks; fewer are done before its processes have started
 
 
 def fitting_workers() -> int:
-    """As many as the cores and the memory that this process may really use allow."""
+    """How many workers fit in the cores and the memory that this process may really use."""
     return max(1, min(cpu_count(), free_bytes() // WORKER_BYTES))
 
 
@@ -40,13 +41,13 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
 def open_workers(
     workers: int | None, scheduler: str | None
 ) -> Iterator[Callable[[Sequence[Task]], Performed]]:
-    """A function that performs tasks, and yields each with its rows as it finishes. None takes what fits."""
+    """Start the workers, or for None as many as fit. Yields a function from tasks to their rows."""
     check_workers(workers, scheduler)
     if scheduler:
-        with connect(scheduler) as client, _cluster(client, scheduler) as performer:
+        with connect(scheduler) as client, _open_cluster(client, scheduler) as performer:
             yield performer
     elif (count := int(workers or fitting_workers())) == 1:
-        yield _here
+        yield _perform_here
     else:
         with process_pool(count) as pool:
             least = WORTH_A_POOL if workers is None else 0
@@ -54,21 +55,26 @@ def open_workers(
             def perform_all(tasks: Sequence[Task]) -> Performed:
                 nonlocal least
                 if len(tasks) < least:
-                    return _here(tasks)
+                    return _perform_here(tasks)
                 least = 0  # it has started now
-                return _as_finished(lambda task: pool.submit(perform, task), lambda _: (), tasks)
+                return _collect(lambda task: pool.submit(perform, task), lambda _: (), tasks)
 
             yield perform_all
 
 
-def _here(tasks: Sequence[Task]) -> Performed:
+def _perform_here(tasks: Sequence[Task]) -> Performed:
     return ((task, perform(task)) for task in tasks)
 
 
-def _as_finished(
-    submit: Callable[[Task], Any], stranded: Callable[[Iterable[Any]], Iterable[Any]], tasks: Sequence[Task]
+def _collect(
+    submit: Callable[[Task], Any],
+    find_stranded: Callable[[Iterable[Any]], Iterable[Any]],
+    tasks: Sequence[Task],
 ) -> Performed:
-    """In a lull, `stranded` says which futures to submit again. It may also end the wait, by raising."""
+    """Submit the tasks, and yield each with its rows as it finishes.
+
+    In a lull, `find_stranded` says which futures to submit again. It may also end the wait, by raising.
+    """
     finished: SimpleQueue[Future[list[Row]]] = SimpleQueue()
     futures = {}
 
@@ -82,7 +88,7 @@ def _as_finished(
         try:
             future = finished.get(timeout=1)
         except Empty:
-            for lost in list(stranded(futures)):
+            for lost in list(find_stranded(futures)):
                 start(futures.pop(lost))
         else:
             if future in futures:
@@ -104,7 +110,7 @@ def process_pool(workers: int) -> Iterator[ProcessPoolExecutor]:
 
 
 def _die_with_parent(pid: int) -> None:
-    """Otherwise the workers of a killed sweep would wait for tasks for ever."""
+    """End this worker when its parent ends, or after a kill it would wait for tasks for ever."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and stops them
 
     def watch() -> None:
@@ -118,15 +124,15 @@ def _die_with_parent(pid: int) -> None:
 
 
 @contextmanager
-def _cluster(client: Any, scheduler: str) -> Iterator[Callable[[Sequence[Task]], Performed]]:
-    """Dask hands the task of a lost worker to another."""
+def _open_cluster(client: Any, scheduler: str) -> Iterator[Callable[[Sequence[Task]], Performed]]:
+    """Yield a function that performs tasks on a Dask cluster, which hands a lost worker's to another."""
     from distributed import KilledWorker
 
     lost = WorkerError(f"the Dask scheduler at {scheduler} was lost; start it again. {RESUME}")
     last_able, reported = time.monotonic(), set[str]()
 
-    def stranded(futures: Iterable[Any]) -> list[Any]:
-        """Dask pauses a worker that is short of memory, and leaves its tasks waiting there."""
+    def find_stranded(futures: Iterable[Any]) -> list[Any]:
+        """Find the futures that wait on a worker which Dask has paused for lack of memory."""
         nonlocal last_able
         if client.status != "running":
             raise lost
@@ -154,8 +160,8 @@ def _cluster(client: Any, scheduler: str) -> Iterator[Callable[[Sequence[Task]],
         return []
 
     try:
-        yield lambda tasks: _as_finished(
-            lambda task: client.submit(perform, task, pure=False), stranded, tasks
+        yield lambda tasks: _collect(
+            lambda task: client.submit(perform, task, pure=False), find_stranded, tasks
         )
     except KilledWorker as error:
         raise WorkerError(
@@ -170,5 +176,5 @@ def _cluster(client: Any, scheduler: str) -> Iterator[Callable[[Sequence[Task]],
 
 
 def _is_stuck(worker: dict[str, Any]) -> bool:
-    """A paused worker still finishes the task that it has begun."""
+    """Whether a worker is paused and idle. A paused one still finishes the task that it has begun."""
     return worker["status"] == "paused" and not worker["metrics"].get("task_counts", {}).get("executing")

@@ -37,12 +37,12 @@ _PLANS = {
 }
 # The class behind `run`, for each item. Figs. 10-16 share one.
 _STUDIES = {
-    "table1": "studies.Table1",
-    "table2": "studies.Table2",
-    "ablation": "studies.Ablation",
-    "estimates": "studies.Estimates",
-    "open_questions": "open_questions.OpenQuestions",
-    "benchmark": "benchmark.study.Benchmark",
+    "table1": "compat.studies.Table1",
+    "table2": "compat.studies.Table2",
+    "ablation": "compat.studies.Ablation",
+    "estimates": "paper.studies.Estimates",
+    "open_questions": "paper.open_questions.OpenQuestions",
+    "benchmark": "paper.benchmark.study.Benchmark",
 }
 
 
@@ -70,8 +70,8 @@ def run(item: str, parameters: Mapping[str, Any]) -> Any:
     30
     """
     # Imported here, so that the command line starts without pandas.
-    module, name = _STUDIES.get(item, "studies.Figure").rsplit(".", 1)
-    return getattr(import_module(f"{__name__}.{module}"), name)(item, parameters)
+    module, name = _STUDIES.get(item, "compat.studies.Figure").rsplit(".", 1)
+    return getattr(import_module(f"cecdpop.{module}"), name)(item, parameters)
 
 
 def finding() -> Any:

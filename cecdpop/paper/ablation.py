@@ -4,11 +4,11 @@ from itertools import combinations
 
 import pandas as pd
 
-from cecdpop.experiments.averages import finished
-from cecdpop.experiments.statistics import by_instance, speed_up
+from cecdpop.experiments.averages import blank_unfinished
+from cecdpop.experiments.statistics import pivot_by_instance, speed_up
 from cecdpop.model.outcome import Status
 from cecdpop.paper.settings import ABLATED
-from cecdpop.solving.algorithms import CROSS_EDGE, SPARSE, without
+from cecdpop.solving.algorithms import CROSS_EDGE, SPARSE, variant_name
 
 NAMES = {
     "BFS": "the BFS tree",
@@ -25,7 +25,7 @@ def _with_only(steps: frozenset[str]) -> str:
     path = CROSS_EDGE if "BFS" in steps else "branch-consistency"
     switches = {"AC": "arc-consistency", "CeC": path, "sparse": SPARSE}
     off = (switch for step, switch in switches.items() if step not in steps)
-    return without("cec-dpop" if "BFS" in steps else "brc-dpop", *off)
+    return variant_name("cec-dpop" if "BFS" in steps else "brc-dpop", *off)
 
 
 # Every valid set of the steps: only a BFS tree has cross edges.
@@ -35,8 +35,8 @@ COMBINATIONS = {
     for steps in combinations(NAMES, count)
     if "BFS" in steps or "CeC" not in steps
 }
-_WITH_AC, _WITH_SPARSE = without("cec-dpop", CROSS_EDGE, SPARSE), without("cec-dpop", CROSS_EDGE)
-_ON_DFS = without("brc-dpop", "branch-consistency")
+_WITH_AC, _WITH_SPARSE = variant_name("cec-dpop", CROSS_EDGE, SPARSE), variant_name("cec-dpop", CROSS_EDGE)
+_ON_DFS = variant_name("brc-dpop", "branch-consistency")
 THEN_CEC, ALL_FOUR = "then CeC", "all four"
 # A step's gain depends on what is there already, so each is measured twice: (before, after).
 STEPS = {
@@ -46,8 +46,8 @@ STEPS = {
     THEN_CEC: (_WITH_SPARSE, "cec-dpop"),
     ALL_FOUR: ("dpop", "cec-dpop"),
     "BFS tree, added to AC and sparse tables": (_ON_DFS, _WITH_SPARSE),
-    "AC, added last": (without("cec-dpop", "arc-consistency"), "cec-dpop"),
-    "sparse tables, added last": (without("cec-dpop", SPARSE), "cec-dpop"),
+    "AC, added last": (variant_name("cec-dpop", "arc-consistency"), "cec-dpop"),
+    "sparse tables, added last": (variant_name("cec-dpop", SPARSE), "cec-dpop"),
     "branch consistency, in BrC-DPOP": (_ON_DFS, "brc-dpop"),
 }
 # The same algorithm, as nearly as there is one, on the DFS and on the BFS tree.
@@ -57,12 +57,14 @@ TREES = {"BFS-DPOP against DPOP": ("dpop", "bfs-dpop"), "CeC-DPOP against BrC-DP
 def speed_ups(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]]) -> pd.DataFrame:
     """Each step's speed-up in `seconds` and `nclo`: projected at the stated sizes, and else measured."""
     rows = []
-    for (panel, x), point in finished(runs).groupby(["panel", "x"], sort=False):
+    for (panel, x), point in blank_unfinished(runs).groupby(["panel", "x"], sort=False):
         basis, prefix = ("projected", "projected_") if panel in ABLATED else ("measured", "")
         for step, (before, after) in pairs.items():
             row = {"panel": panel, "x": x, "basis": basis, "step": step}
             for column in "seconds", "nclo":
-                found = speed_up(*(by_instance(point, name, prefix + column) for name in (after, before)))
+                found = speed_up(
+                    *(pivot_by_instance(point, name, prefix + column) for name in (after, before))
+                )
                 ends = (found.overall, found.low, found.high) if found else (float("nan"),) * 3
                 row |= dict(zip((column, f"{column}_low", f"{column}_high"), ends, strict=True))
             rows.append(row)

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import pandas as pd
 
-from cecdpop.experiments.statistics import by_instance, speed_up, student_quantile
+from cecdpop.experiments.statistics import pivot_by_instance, speed_up, student_quantile
 from cecdpop.experiments.store import INSTANCE
 from cecdpop.model.outcome import Status
 from cecdpop.paper.settings import MAX_SUM_VARIANTS, MB_VARIANTS
@@ -32,7 +32,7 @@ def savings(runs: pd.DataFrame) -> pd.DataFrame:
     for (panel, budget), point in done.groupby(["panel", "budget_table_bytes"], sort=False):
         for step, (before, after) in MB_STEPS.items():
             for measure in measures:
-                found = speed_up(*(by_instance(point, name, measure) for name in (after, before)))
+                found = speed_up(*(pivot_by_instance(point, name, measure) for name in (after, before)))
                 ends = (found.overall, found.low, found.high) if found else (nan, nan, nan)
                 rows.append((panel, budget, step, measure, *ends))
     return pd.DataFrame(rows, columns=["panel", "budget", "step", "measure", "factor", "low", "high"])

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cecdpop.experiments.statistics import by_instance
+from cecdpop.experiments.statistics import pivot_by_instance
 from cecdpop.generators import worked_example
 from cecdpop.paper.curves import claimed_in_the_text
 from cecdpop.paper.reductions import Reduction, paired_reduction
@@ -60,7 +60,7 @@ def pair_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     if "cec-dpop" not in set(runs.algorithm):
         return pd.DataFrame(columns=_COLUMNS)
     found = {
-        name: paired_reduction(*(by_instance(counts, "cec-dpop", side) for side in ("after", "before")))
+        name: paired_reduction(*(pivot_by_instance(counts, "cec-dpop", side) for side in ("after", "before")))
         for name, counts in pair_counts(runs).groupby("count")
     }
     text, printed = claimed_in_the_text("table1"), printed_pairs()

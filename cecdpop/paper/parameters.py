@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from cecdpop.errors import InputError, require_integer, require_number, unknown
-from cecdpop.experiments.planning import check_size, essential
-from cecdpop.experiments.sweep import Panel, Sweep, takes
+from cecdpop.experiments.arguments import check_size, recorded_arguments
+from cecdpop.experiments.sweep import Panel, Sweep, takes_argument
 from cecdpop.model.budget import Budget
 from cecdpop.paper.settings import ITEM_SWEEPS, PROFILES, SCALED, SIDE_SWEEPS, STATED, SWEEPS, Profile
-from cecdpop.solving.algorithms import checked_steps, known_names, steps_off
+from cecdpop.solving.algorithms import checked_steps, known_names, split_name
 
 WITH_MATRICES = ("brc-dpop", "cec-dpop")
 OPTIONS = ("out", "redraw", "workers", "scheduler")  # how to run, as opposed to what
@@ -53,9 +53,9 @@ def configure(
         known = WITH_MATRICES if sweep.counts_pairs else known_names()
         sweep = replace(sweep, algorithms=_listed("algorithms", algorithms, sweep.algorithms))
         for name in sweep.algorithms:
-            if not isinstance(name, str) or steps_off(name)[0] not in known:
+            if not isinstance(name, str) or split_name(name)[0] not in known:
                 raise unknown("algorithm", name, known)
-            checked_steps(*steps_off(name))
+            checked_steps(*split_name(name))
     parameters = [panel.parameter for panel in sweep.panels if panel.parameter]
     for name in values:
         if name not in parameters:
@@ -122,7 +122,9 @@ def _budget(budget: Budget, max_bytes: int | None, max_rows: int | None) -> Budg
 def _with_settings(panel: Panel, settings: Mapping[str, Any]) -> Panel:
     fixed = dict(panel.fixed)
     fixed |= {
-        name: settings[name] for name in settings if name != panel.varies and takes(panel.generator, name)
+        name: settings[name]
+        for name in settings
+        if name != panel.varies and takes_argument(panel.generator, name)
     }
     if panel.name == SCALED and "n" in fixed:
         sizes = {"n": fixed["n"], "scaled_n": settings.get("scaled_n", panel.fixed["n"])}
@@ -132,7 +134,7 @@ def _with_settings(panel: Panel, settings: Mapping[str, Any]) -> Panel:
     for name in "planted", "signed":
         if not isinstance(fixed.get(name, True), bool):
             raise InputError(f"{name} must be True or False, not {fixed[name]!r}")
-    return replace(panel, fixed=essential(replace(panel, fixed=fixed)))
+    return replace(panel, fixed=recorded_arguments(replace(panel, fixed=fixed)))
 
 
 def _that_can_be_drawn(

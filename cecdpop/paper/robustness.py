@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cecdpop.estimation.unit_costs import COUNTS, IN_JOINS, unit_costs
-from cecdpop.experiments.averages import finished
-from cecdpop.experiments.statistics import SpeedUp, by_instance, speed_up
+from cecdpop.experiments.averages import blank_unfinished
+from cecdpop.experiments.statistics import SpeedUp, pivot_by_instance, speed_up
 from cecdpop.paper.settings import OTHER_READING, OTHER_ROOT, SCALED, STATED
 from cecdpop.paper.verdicts import Claim, claimed_speed_up, runtime_claims
 from cecdpop.solving.algorithms import variant
@@ -38,7 +38,7 @@ def robustness(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
             WRONG_COSTS: _with_wrong_costs(claim, stated, least_favourable),
             OTHER_READING: claimed_speed_up(claim, others[others.panel == f"{claim.item} {OTHER_READING}"]),
             OTHER_ROOT: claimed_speed_up(claim, others[others.panel == f"{claim.item} {OTHER_ROOT}"]),
-            MEASURED: claimed_speed_up(claim, finished(figure[figure.panel == SCALED]), "seconds"),
+            MEASURED: claimed_speed_up(claim, blank_unfinished(figure[figure.panel == SCALED]), "seconds"),
         }
         for check, found in checks.items():
             if found:
@@ -65,8 +65,10 @@ def _with_wrong_costs(
     """With one unit cost, or all those of one kind of table's joins, too high or too low."""
     names = "cec-dpop", claim.baseline
     kinds = [str(variant(name).tables) for name in names]
-    template = by_instance(stated, "cec-dpop", "projected_seconds")
-    work = [np.array([by_instance(stated, name, f"work_{count}") for count in COUNTS]) for name in names]
+    template = pivot_by_instance(stated, "cec-dpop", "projected_seconds")
+    work = [
+        np.array([pivot_by_instance(stated, name, f"work_{count}") for count in COUNTS]) for name in names
+    ]
     cases = []
     groups = [*([count] for count in COUNTS), IN_JOINS]
     for wrong_kind, wrong, factor in product(dict.fromkeys(kinds), groups, (COST_ERROR, 1 / COST_ERROR)):

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cecdpop import generators
-from cecdpop.experiments.records import from_record
+from cecdpop.experiments.records import sweep_from_record
 from cecdpop.experiments.store import load_settings
 from cecdpop.experiments.sweep import Panel, Sweep
 from cecdpop.generators import random_dcop, rlfa
@@ -18,7 +18,7 @@ from cecdpop.model.budget import Budget
 from cecdpop.model.problem import Problem
 from cecdpop.paper.brc_problems import brc_random
 from cecdpop.paths import DATA
-from cecdpop.solving.algorithms import BNB, CROSS_EDGE, PAPERS_FIVE, without
+from cecdpop.solving.algorithms import BNB, CROSS_EDGE, PAPERS_FIVE, variant_name
 
 COMMITTED, COMMITTED_FIGURES = DATA / "results", DATA.parent / "figures"
 STATED, SCALED = "as stated", "scaled"
@@ -64,7 +64,7 @@ _PARAMETERS = {
 def _saved(item: str) -> Sweep:
     """A table's panels as its notebook saved them. A new experiment has none yet."""
     records = load_settings(COMMITTED / f"{item}.json")
-    parts = [from_record(item, name, saved, GENERATORS) for name, saved in records.items()]
+    parts = [sweep_from_record(item, name, saved, GENERATORS) for name, saved in records.items()]
     if not parts:
         return Sweep(item, "", ())
     first, panels = parts[0], []
@@ -175,11 +175,11 @@ _BASELINES = Sweep(
 # Section 7's questions, at stated points. A table of runs has one budget, so MB-DPOP has one for each.
 MB_VARIANTS = (
     "mb-dpop",
-    without("cec-mb-dpop", "arc-consistency", CROSS_EDGE),
-    without("cec-mb-dpop", CROSS_EDGE),
+    variant_name("cec-mb-dpop", "arc-consistency", CROSS_EDGE),
+    variant_name("cec-mb-dpop", CROSS_EDGE),
     "cec-mb-dpop",
 )
-MAX_SUM_VARIANTS = ("max-sum", without("cec-max-sum", CROSS_EDGE), "cec-max-sum")
+MAX_SUM_VARIANTS = ("max-sum", variant_name("cec-max-sum", CROSS_EDGE), "cec-max-sum")
 MAX_SUM = "open_max_sum"
 _SMALL_RADIO = _stated("fig16", "Radio links, Fig. 16, n = 10", [10])
 _OPEN = (

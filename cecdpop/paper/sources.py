@@ -8,10 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from cecdpop.errors import InputError
-from cecdpop.experiments.folders import exclusive_table
+from cecdpop.experiments.dispatch import open_dispatcher
 from cecdpop.experiments.journal import JOURNAL
-from cecdpop.experiments.named import read_saved
-from cecdpop.experiments.runner import run_sweep
+from cecdpop.experiments.locks import lock_table
+from cecdpop.experiments.records import describe_record, saved_environment
+from cecdpop.experiments.runner import make_entries, make_procedure, run_sweep
+from cecdpop.experiments.stages import fill_in
 from cecdpop.experiments.store import as_table, load_runs, save_runs
 from cecdpop.experiments.sweep import Sweep
 from cecdpop.experiments.workers import check_workers
@@ -46,7 +48,7 @@ def obtain(
         print(f"{words}; nothing was solved.")
         return runs
     out = out_folder(out)
-    with exclusive_table(out, sweep.item):
+    with lock_table(out, sweep.item):
         runs = run_sweep(sweep, journal=Path(out, JOURNAL), workers=workers, scheduler=scheduler)
         save_runs(runs, path := Path(out, "results", f"{sweep.item}.csv"))
         saved = load_runs(path)
@@ -76,7 +78,11 @@ def plotted(name: str) -> pd.DataFrame:
 
 def committed_runs(sweep: Sweep) -> pd.DataFrame:
     """The committed rows that the sweep asks for. ``attrs`` says how many are `new`, and only projected."""
-    unrun = replace(sweep, panels=tuple(replace(panel, most_rows=0) for panel in sweep.panels))
-    runs = read_saved(unrun, COMMITTED, run_sweep)
-    runs.attrs["new"] = int((~runs.pop("is_saved")).sum())
+    rows = []
+    with open_dispatcher(None, 1, None) as dispatcher:
+        for panel in (replace(panel, most_rows=0) for panel in sweep.panels):
+            rows += fill_in(make_entries(sweep, panel, COMMITTED), make_procedure(sweep, panel), dispatcher)
+    runs = as_table(rows)
+    runs.attrs = describe_record(sweep, {"environment": saved_environment(COMMITTED, sweep.item)})
+    runs.attrs["new"] = sum(not row.get("is_saved") for row in rows)
     return runs

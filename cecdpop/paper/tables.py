@@ -5,7 +5,7 @@ import pandas as pd
 from IPython.display import Markdown
 
 from cecdpop.estimation.unit_costs import unit_costs
-from cecdpop.experiments.averages import finished, summarise
+from cecdpop.experiments.averages import blank_unfinished, summarise
 from cecdpop.experiments.sweep import Sweep
 from cecdpop.model.quantities import byte_size, duration, percent, two_digits
 from cecdpop.paper import calibration
@@ -85,7 +85,7 @@ def measure_table(runs: pd.DataFrame) -> pd.DataFrame:
         "Bytes sent": "bytes",
     }
     rows = []
-    for claim, figure in runtime_claims(finished(runs)):
+    for claim, figure in runtime_claims(blank_unfinished(runs)):
         found = [claimed_speed_up(claim, figure[figure.panel == SCALED], name) for name in measures.values()]
         rows.append(
             (item_name(claim.item), label(claim.baseline), *(factor(f.overall) if f else "" for f in found))

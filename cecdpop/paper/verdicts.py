@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from cecdpop.experiments.statistics import SpeedUp, by_instance, mean_speed_up, speed_up
+from cecdpop.experiments.statistics import SpeedUp, mean_speed_up, pivot_by_instance, speed_up
 from cecdpop.paper.curves import as_speed_up, claimed_ranges
 from cecdpop.paper.settings import FIGURES, STATED
 from cecdpop.solving.algorithms import label
@@ -78,7 +78,9 @@ def runtime_claims(runs: pd.DataFrame) -> Iterator[tuple[Claim, pd.DataFrame]]:
 
 
 def claimed_speed_up(claim: Claim, panel: pd.DataFrame, column: str = "projected_seconds") -> SpeedUp | None:
-    return speed_up(by_instance(panel, "cec-dpop", column), by_instance(panel, claim.baseline, column))
+    return speed_up(
+        pivot_by_instance(panel, "cec-dpop", column), pivot_by_instance(panel, claim.baseline, column)
+    )
 
 
 def verdicts_on(item: str, speed_ups: pd.DataFrame) -> pd.DataFrame:

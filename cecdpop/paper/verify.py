@@ -11,10 +11,11 @@ import pandas as pd
 
 from cecdpop.errors import InputError, require_integer, unknown
 from cecdpop.experiments import measure
-from cecdpop.experiments.preview import progress
+from cecdpop.experiments.measure import Row, Work
+from cecdpop.experiments.preview import progress_bar
 from cecdpop.experiments.provenance import environment
-from cecdpop.experiments.records import from_record
-from cecdpop.experiments.runner import real_work, sweep_task
+from cecdpop.experiments.records import sweep_from_record
+from cecdpop.experiments.runner import make_case, make_procedure
 from cecdpop.experiments.store import (
     ANSWERED,
     BUDGET,
@@ -30,12 +31,12 @@ from cecdpop.experiments.store import (
     load_runs,
 )
 from cecdpop.experiments.sweep import Sweep
-from cecdpop.experiments.tasks import Row, perform
+from cecdpop.experiments.tasks import Task, perform, plug_ins_among
 from cecdpop.extensions import one_agent
 from cecdpop.model.budget import Budget
 from cecdpop.paper import sources
 from cecdpop.paper.settings import GENERATORS, ITEM_SWEEPS, SETTINGS_BEFORE_FORMAT_3, SIDE_SWEEPS, SWEEPS
-from cecdpop.solving.algorithms import checked_steps, steps_off
+from cecdpop.solving.algorithms import checked_steps, split_name
 from cecdpop.solving.registration import register_algorithm
 
 _INSTANCE, _ANSWER = ["seed", "instance_hash"], ["status", "objective"]
@@ -179,7 +180,7 @@ def _verify_table(path: Path, sample: int, seed: int, most_seconds: float) -> Ch
         frac=1, random_state=seed % 2**32
     )
     saved = shuffled.loc[shuffled.groupby(was_run).cumcount().sort_values(kind="stable").index[:sample]]
-    for row in progress(path.stem, list(saved.itertuples()), "run"):
+    for row in progress_bar(path.stem, list(saved.itertuples()), "run"):
         try:
             rows.append(_recomputed(row, _sweep_of(row, about), "seed" in about["environment"], earlier))
         except (ValueError, TypeError) as error:
@@ -193,9 +194,9 @@ def _sweep_of(row: Any, about: Mapping[Any, Any]) -> Sweep:
         raise unknown("item", row.item, SWEEPS)
     if row.algorithm == one_agent.NAME:
         register_algorithm(one_agent.NAME, one_agent.PHASES, "sparse")
-    checked_steps(*steps_off(str(row.algorithm)))
+    checked_steps(*split_name(str(row.algorithm)))
     if row.panel in about["settings"]:
-        sweep = from_record(row.item, row.panel, about["settings"][row.panel], GENERATORS)
+        sweep = sweep_from_record(row.item, row.panel, about["settings"][row.panel], GENERATORS)
     else:
         panels = {panel.name: panel for panel in SWEEPS[row.item].panels}
         if row.panel not in panels:
@@ -220,12 +221,12 @@ def _recomputed(row: Any, sweep: Sweep, derives_seed: bool, earlier: bool) -> Ro
         is_worth_running = pd.notna(row.status) and row.status in ANSWERED
     if pd.notna(row.table_bytes) and row.table_bytes > 2 * Budget.table_bytes:
         is_worth_running = False  # it may not fit this machine; its projection is still checked
-    kinds: list[Any] = [
-        measure.project if real_work(sweep) is measure.run and not earlier else measure.generate
-    ]
+    real_work = make_procedure(sweep, panel).work
+    kinds: list[Work] = [measure.project if real_work is measure.run and not earlier else measure.generate]
     if is_worth_running:
-        kinds.append(real_work(sweep))
+        kinds.append(real_work)
+    case, names = make_case(sweep, panel, row.x, row.instance, seed), (str(row.algorithm),)
     done = {column: getattr(row, column) for column in _SETTINGS} | {"seed": seed, "status": measure.NOT_RUN}
     for work in kinds:
-        done |= perform(sweep_task(sweep, panel, row.x, row.instance, seed, work))[0]
-    return measure.priced(done, str(row.algorithm))
+        done |= perform(Task(sweep.item, case, work, names, plug_ins_among(names)))[0]
+    return measure.add_projected_seconds(done, str(row.algorithm))

@@ -54,7 +54,6 @@ class Pause(NamedTuple):
 
 class Agent(Process):
     bucket: Bucket  # what it joined in UTIL
-    value: int  # its answer: a position in its variable's domain
     # Released fields that nothing sets any more. A plug-in that reads one gets the value that it always got.
     cluster, cut_assignments, best_round, is_optimal = None, 0, None, False
     choices: Mapping[int, int] = MappingProxyType({})
@@ -92,7 +91,19 @@ class Agent(Process):
         self.bound = 0  # no assignment costs less than all agents' bounds together
         self.counters: Counter[str] = Counter()  # added up into the metrics of these names
         self.bytes_held = self.peak_bytes = 0
+        self._value: int | None = None
         self._early: dict[type, dict[int, deque[Any]]] = {}
+
+    @property
+    def value(self) -> int:
+        """Its answer: a position in its variable's domain. It has none until a phase sets one."""
+        if self._value is None:
+            raise AttributeError("agent.value was read before a phase had set it")
+        return self._value
+
+    @value.setter
+    def value(self, position: int) -> None:
+        self._value = position
 
     @property
     def depth(self) -> int:
@@ -128,7 +139,7 @@ class Agent(Process):
     def each_round(self) -> Iterator[int]:
         """The numbers of the budget's rounds that are left. Its value is reported before and after each."""
         while True:
-            if hasattr(self, "value"):
+            if self._value is not None:
                 self.report(self.rounds)
             if self.rounds >= self.budget.rounds:
                 return
@@ -154,7 +165,7 @@ class Agent(Process):
 
     def report(self, round: int, value: int | None = None) -> None:
         """Show the observer its value, or this one, as its share of that round's assignment."""
-        if value is None and not hasattr(self, "value"):
+        if value is None and self._value is None:
             raise InputError("a phase called agent.report before it had set agent.value")
         self.meter.reports.append((self.number, round, self.value if value is None else value))
 
@@ -170,3 +181,8 @@ class Agent(Process):
         else:
             self.meter.release(self.bytes_held - nbytes)
         self.bytes_held, self.peak_bytes = nbytes, max(self.peak_bytes, nbytes)
+
+
+def chosen_values(agents: Sequence[Agent]) -> dict[int, int]:
+    """The values of those agents that have one, by their numbers."""
+    return {agent.number: agent._value for agent in agents if agent._value is not None}

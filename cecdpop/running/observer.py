@@ -16,6 +16,8 @@ from cecdpop.model.problem import Problem
 
 
 class Sighting(NamedTuple):
+    """A value that an agent has reported for a round."""
+
     agent: int
     round: int
     value: int
@@ -35,7 +37,7 @@ class _Part:
 
 
 class Observer:
-    """It scores on the problem itself, and so takes no algorithm's word for anything."""
+    """Scores the agents' values on the problem itself, so that it takes no algorithm's word for anything."""
 
     def __init__(self, problem: Problem, roots: Sequence[int]) -> None:
         """`roots` has the root of each variable's connected part."""
@@ -51,7 +53,7 @@ class Observer:
             self.parts[roots[scope[0]]].constraints.append((constraint, scope))
 
     def see(self, sightings: Iterable[Sighting]) -> None:
-        """A round counts once all agents of a part have reported it. Seeing a report twice does no harm."""
+        """Score each round that all agents of a part have now reported. A repeated report does no harm."""
         for sighting in sightings:
             part, number = self.parts[self.roots[sighting.agent]], sighting.round
             if number > part.last_round:
@@ -65,7 +67,7 @@ class Observer:
                         del part.open_rounds[earlier]
 
     def see_last(self, values: Mapping[int, int], round: int, seconds: float) -> None:
-        """The values that agents hold at the end, whether or not they belong to one round."""
+        """Score the values that agents hold at the end, whether or not they belong to one round."""
         by_root: dict[int, dict[int, int]] = defaultdict(dict)
         for x, value in values.items():
             by_root[self.roots[x]][x] = value
@@ -73,8 +75,8 @@ class Observer:
             if len(own) == (part := self.parts[root]).size:
                 self._consider(part, own, int(max(round, part.last_round)), seconds)
 
-    def best(self) -> tuple[int, ...] | None:
-        """None until every part has had values that keep its hard constraints."""
+    def best_positions(self) -> tuple[int, ...] | None:
+        """The best assignment seen, or None until every part has had one that keeps its hard constraints."""
         if not all(part.best for part in self.parts.values()):
             return None
         return tuple(self.parts[root].best[x] for x, root in enumerate(self.roots))
@@ -82,13 +84,13 @@ class Observer:
     def history(self) -> tuple[Improvement, ...]:
         """The parts' histories as one, from the first round by which all have an assignment."""
         problem, latest = self.problem, 0.0
-        steps = sorted(
-            (step.round, root, i) for root, p in self.parts.items() for i, step in enumerate(p.history)
+        improvements = sorted(
+            (each.round, root, i) for root, p in self.parts.items() for i, each in enumerate(p.history)
         )
         total, is_whole = Fraction(problem.constant), isinstance(problem.constant, int)
         shares: dict[int, Fraction] = {}
         history = []
-        for number, together in groupby(steps, key=lambda step: step[0]):
+        for number, together in groupby(improvements, key=lambda each: each[0]):
             for _, root, i in together:
                 _, seconds, share = self.parts[root].history[i]
                 total += Fraction(share) - shares.get(root, 0)

@@ -15,7 +15,7 @@ Priorities = Mapping[int, int] | None
 
 
 def priorities(order: Order, variables: Sequence[str], algorithm: Algorithm | None) -> Priorities:
-    """What an order of depth-first search gives each variable."""
+    """Each variable's priority in a depth-first search, from `solve`'s argument `order`."""
     if order is None:
         return None
     if algorithm is None or dfs_tree not in algorithm.phases:
@@ -36,6 +36,7 @@ def priorities(order: Order, variables: Sequence[str], algorithm: Algorithm | No
 
 
 def make_agents(network: CostNetwork, meter: Meter, told: Briefing, priorities: Priorities) -> list[Agent]:
+    """Make an agent for each variable, which holds only the constraints on that variable."""
     factors: list[list[Factor]] = [[] for _ in network.sizes]
     for factor in network.factors:
         for x in factor.scope:

@@ -8,6 +8,7 @@ DELAY_SECONDS = 1.5  # a shorter run shows nothing
 
 @contextmanager
 def search_progress(name: str, shown: bool) -> Iterator[Callable[[int, float | None, float], None] | None]:
+    """A bar of cec-bnb's nodes, with its best objective and its bound."""
     if not shown:
         yield None
         return
@@ -24,7 +25,7 @@ def search_progress(name: str, shown: bool) -> Iterator[Callable[[int, float | N
 
 @contextmanager
 def join_progress(name: str, expected_rows: int | None) -> Iterator[Callable[[int], None] | None]:
-    """The time left follows from the rows expected and the pace so far. None shows nothing."""
+    """A bar of the rows visited, with the time left. Without `expected_rows` nothing is shown."""
     if expected_rows is None:
         yield None
         return
@@ -42,8 +43,8 @@ def join_progress(name: str, expected_rows: int | None) -> Iterator[Callable[[in
 
 
 @contextmanager
-def step_progress(name: str, unit: str, total: int | None, shown: bool) -> Iterator[Callable[[int], None]]:
-    """A count of steps done, out of a `total` if one is known."""
+def count_progress(name: str, unit: str, total: int | None, shown: bool) -> Iterator[Callable[[int], None]]:
+    """A bar that counts `unit`s, out of a `total` if one is known. Yields the function that moves it."""
     if not shown:
         yield lambda _: None
         return

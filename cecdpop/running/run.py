@@ -1,27 +1,26 @@
-"""One run of an algorithm on the simulator, and what may be said of its answer."""
+"""One run of an algorithm on the simulator, from its agents' start to its outcome."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from cecdpop.errors import InputError, unknown
+from cecdpop.errors import InputError
 from cecdpop.model.budget import Budget
 from cecdpop.model.costs import FORBIDDEN, CostNetwork
-from cecdpop.model.outcome import Metrics, Outcome, Status
+from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import byte_size, count
-from cecdpop.phases.agent import Agent, Briefing, InfeasibleError
-from cecdpop.running.algorithm import Algorithm, Step
+from cecdpop.phases.agent import Agent, Briefing, InfeasibleError, chosen_values
+from cecdpop.running.algorithm import Algorithm, LaterPhase
+from cecdpop.running.metrics import collect_metrics
 from cecdpop.running.observer import Observer, Sighting
 from cecdpop.running.placement import Priorities, choose_roots, make_agents
+from cecdpop.running.status import Ending, decide_status, explain_status
 from cecdpop.simulator import Simulator
 from cecdpop.tables import Table, table_class
 from cecdpop.tables.meter import Meter, OverBudgetError
 
 Stop = InfeasibleError | OverBudgetError | MemoryError | KeyboardInterrupt  # what may end a run early
-COUNTERS = ("search_nodes", "cut_assignments")
 
 
 class Run:
@@ -53,33 +52,37 @@ class Run:
         self.has_reports = False
 
     def prepare(self) -> Outcome | None:
-        """Run the phases and the plan. The outcome, if they already end the run."""
+        """Run all but the final phases. Returns the outcome if that already ends the run."""
         if self.algorithm.load:
             with self.meter.untimed():
                 self.algorithm.load()
-        if outcome := self._take(self.algorithm.phases, "consistency matrix"):
+        if outcome := self._run_phases(self.algorithm.phases, "consistency matrix"):
             return outcome
         if not self.algorithm.tables:
             return None
         for agent in self.agents:
             require_tree(agent)
-        return self._take(self.algorithm.plan, "consistency matrix", with_tables=True)
+        return self._run_phases(self.algorithm.preparation, "consistency matrix", with_tables=True)
 
     def finish(self) -> Outcome:
-        """Run the steps: UTIL and VALUE, in the paper's algorithms."""
-        return self._take(self.algorithm.steps, "UTIL table", bool(self.algorithm.tables)) or self.ended()
+        """Run the final phases, which in the paper's algorithms are UTIL and VALUE."""
+        stopped = self._run_phases(self.algorithm.final_phases, "UTIL table", bool(self.algorithm.tables))
+        return stopped or self.outcome_at_end()
 
-    def tables(self) -> type[Table]:
+    def table_class(self) -> type[Table]:
+        """The class of its UTIL tables. Loading their kernels is not timed."""
         with self.meter.untimed():
             return table_class(self.algorithm.tables or "dense")
 
-    def _take(self, steps: Sequence[Step], table: str, with_tables: bool = False) -> Outcome | None:
+    def _run_phases(
+        self, phases: Sequence[LaterPhase], building: str, with_tables: bool = False
+    ) -> Outcome | None:
         self.simulator.before_turn = self._before_turn
         try:
-            for step in steps:
-                self.simulator.run(step, *([self.tables()] if with_tables else []))
+            for phase in phases:
+                self.simulator.run(phase, *([self.table_class()] if with_tables else []))
         except (InfeasibleError, OverBudgetError, MemoryError, KeyboardInterrupt) as error:
-            return self.stopped(error, table)
+            return self.outcome_at_stop(error, building)
         finally:
             self.simulator.before_turn = None  # a cycle would keep the tables until the next collection
         return None
@@ -96,78 +99,72 @@ class Run:
 
     @property
     def is_observed(self) -> bool:
-        """DPOP's answer needs no observer, unless a phase reports."""
+        """Whether the answer comes from the observer. DPOP's does not, unless a phase reports a value."""
         return self.has_reports or not self.algorithm.tables
 
     def observe(self, sightings: Sequence[Sighting]) -> None:
+        """Show the observer the values that agents have reported."""
         self.has_reports |= bool(sightings)
         if sightings and self.observer:
             self.observer.see(sightings)
 
-    def ended(self) -> Outcome:
-        """The outcome once every agent has taken its last step."""
-        algorithm, positions = self.algorithm, self._best()
-        if not self.has_reports and (idle := [a.number for a in self.agents if not hasattr(a, "value")]):
+    def outcome_at_end(self) -> Outcome:
+        """The outcome once every agent has finished its last phase."""
+        algorithm, positions, values = self.algorithm, self.best_positions(), chosen_values(self.agents)
+        if not self.has_reports and (idle := [a.number for a in self.agents if a.number not in values]):
             raise InputError(
                 f"{algorithm.label} ended without setting agent.value for {self.agent_name(idle[0])}"
             )
-        if not algorithm.exact:
-            return self._unproved(positions, "rounds" if self._rounds() >= self.meter.budget.rounds else "")
-        if positions is None:
+        if algorithm.exact and positions is None:
             raise InputError(
                 f"{algorithm.label} is registered as exact, but its agents ended without values that keep "
                 "the hard constraints; set each agent.value, or raise InfeasibleError if there is no solution"
             )
-        return self.outcome(Status.OPTIMAL, positions=positions)
+        is_out_of_rounds = not algorithm.exact and self._rounds() >= self.meter.budget.rounds
+        return self.outcome(Ending("rounds" if is_out_of_rounds else ""), positions)
 
-    def stopped(self, error: Stop, table: str) -> Outcome:
-        """The outcome of a run that ended early, perhaps while an agent was building this kind of `table`."""
-        algorithm = self.algorithm
+    def outcome_at_stop(self, error: Stop, building: str) -> Outcome:
+        """The outcome of a run that an error ended. `building` names what an agent may have been building."""
         if isinstance(error, InfeasibleError):
             names = (self.network.names[x] for x in error.variables)
             finding = error.finding.format(*names, constraint=repr(error.constraint))
-            if algorithm.exact or algorithm.proves:
-                return self.outcome(Status.INFEASIBLE, finding)
-            return self._unproved(self._best(), "", f"it stopped because {finding}; ")
-        positions = self._best() if self.is_observed or self.meter.reports else None
-        if isinstance(error, KeyboardInterrupt) and algorithm.tables and positions is None:
-            raise error
-        limit, why = self._limit_reached(error, table if algorithm.tables else "working memory", positions)
-        if not algorithm.exact:
-            return self._unproved(positions, limit, f"{why}; " if limit in ("table_bytes", "memory") else "")
-        if positions is not None:
-            why += "; this is the best assignment so far"
-        return self._with_bound(self.outcome(Status.OVER_BUDGET, why, positions, stopped_by=limit))
+            positions = None if self.algorithm.is_believed else self.best_positions()
+            return self.outcome(Ending(found_infeasible=True, reason=finding), positions)
+        positions = self.best_positions() if self.is_observed or self.meter.reports else None
+        if isinstance(error, KeyboardInterrupt) and self.algorithm.tables and positions is None:
+            raise error  # there is no answer to give
+        building = building if self.algorithm.tables else "working memory"
+        return self.outcome(self._ending_at_limit(error, building, positions is not None), positions)
 
-    def _best(self) -> tuple[int, ...] | None:
+    def outcome(self, ending: Ending, positions: tuple[int, ...] | None = None) -> Outcome:
+        """The outcome of a run that ended in this way, with this assignment if it has one."""
+        algorithm, has_assignment = self.algorithm, positions is not None
+        metrics = collect_metrics(algorithm, self.agents, self.simulator, self.meter)
+        bound = min(sum(int(agent.bound) for agent in self.agents), FORBIDDEN)
+        meets_bound = algorithm.proves and positions is not None and self._cost(positions) <= bound
+        status = decide_status(algorithm, ending, has_assignment, meets_bound)
+
+        is_proved = status in (Status.OPTIMAL, Status.INFEASIBLE)
+        if not is_proved and (algorithm.is_search or (bound and algorithm.is_believed)):
+            metrics = replace(metrics, bound=self.network.objective(bound))
+        return Outcome(
+            status,
+            positions,
+            metrics,
+            explain_status(status, algorithm, ending, has_assignment, self._rounds()),
+            trace=tuple(self.simulator.trace or ()),
+            stopped_by="" if is_proved else ending.limit,
+            history=self.observer.history() if positions and self.is_observed and self.observer else (),
+        )
+
+    def best_positions(self) -> tuple[int, ...] | None:
+        """The best assignment so far, as a position in each variable's domain, if there is one."""
         self.observe(collect_reports(self.meter, self.simulator))
-        values = {agent.number: agent.value for agent in self.agents if hasattr(agent, "value")}
+        values = chosen_values(self.agents)
         if self.is_observed and self.observer:
             self.observer.see_last(values, self._rounds(), max(self.simulator.clocks.values()))
-            return self.observer.best()
+            return self.observer.best_positions()
         return tuple(values.values()) if len(values) == len(self.agents) else None
-
-    def _unproved(self, positions: tuple[int, ...] | None, limit: str, why: str = "") -> Outcome:
-        """An inexact algorithm's outcome."""
-        name = self.algorithm.label or "the algorithm"
-        when = f" after round {count(rounds)}" if (rounds := self._rounds()) else ""
-        if positions is None:
-            why += f"{name} had no feasible assignment{when}, which does not show that none exists"
-            return self._with_bound(self.outcome(Status.OVER_BUDGET, why, stopped_by=limit))
-        if self.algorithm.proves and self._cost(positions) <= self._bound():
-            return self.outcome(Status.OPTIMAL, positions=positions)
-        why += f"this is the best assignment that {name} had{when}; a better one may exist"
-        return self._with_bound(self.outcome(Status.FEASIBLE, why, positions, stopped_by=limit))
-
-    def _with_bound(self, outcome: Outcome) -> Outcome:
-        algorithm, bound = self.algorithm, self._bound()
-        is_search = algorithm.exact and not algorithm.tables
-        if is_search or (bound and (algorithm.exact or algorithm.proves)):
-            return replace(outcome, metrics=replace(outcome.metrics, bound=self.network.objective(bound)))
-        return outcome
-
-    def _bound(self) -> int:
-        return min(sum(int(agent.bound) for agent in self.agents), FORBIDDEN)
 
     def _cost(self, positions: tuple[int, ...]) -> int:
         return sum(f.costs.item(tuple(positions[x] for x in f.scope)) for f in self.network.factors)
@@ -175,77 +172,39 @@ class Run:
     def _rounds(self) -> int:
         return max(agent.rounds for agent in self.agents)
 
-    def _limit_reached(self, error: Stop, table: str, positions: tuple[int, ...] | None) -> tuple[str, str]:
-        """The limit's name, and a clause about it."""
+    def _ending_at_limit(self, error: Stop, building: str, has_assignment: bool) -> Ending:
+        """Which limit the error stands for, with a clause that says where it was reached."""
         who, meter = self.agent_name(self.simulator.active), self.meter
+        before = "before the agents had " + ("a proof" if has_assignment else "an assignment")
         if isinstance(error, MemoryError):
-            return "memory", f"this machine ran out of memory for the {table} of {who}"
-        before = "before the agents had " + ("an assignment" if positions is None else "a proof")
+            return Ending("memory", reason=f"this machine ran out of memory for the {building} of {who}")
         if not isinstance(error, OverBudgetError):
-            return "interrupt", f"it was interrupted {before}"
+            return Ending("interrupt", reason=f"it was interrupted {before}")
         at_least = "" if error.exact else "over "
         if error.limit == "rows":
-            return error.limit, (
+            reason = (
                 f"the join of {who} visits {at_least}{count(error.amount)} rows, after "
                 f"{count(meter.rows_visited)} in other joins; the budget is {count(meter.budget.rows)} rows"
             )
-        if error.limit == "table_bytes":
-            return error.limit, (
-                f"the {table} of {who} takes {at_least}{byte_size(error.amount)}, beside "
+        elif error.limit == "table_bytes":
+            reason = (
+                f"the {building} of {who} takes {at_least}{byte_size(error.amount)}, beside "
                 f"{byte_size(meter.bytes_held)} of others; "
                 f"the budget is {byte_size(meter.budget.table_bytes)}"
             )
-        limit = "time limit" if error.limit == "seconds" else f"limit on {error.limit}"
-        return error.limit, f"the {limit} was reached {before}"
+        else:
+            limit = "time limit" if error.limit == "seconds" else f"limit on {error.limit}"
+            reason = f"the {limit} was reached {before}"
+        return Ending(error.limit, reason=reason)
 
     def agent_name(self, x: int) -> str:
+        """How a message names the agent of variable x."""
         name, owner = self.network.names[x], self.simulator.owners[x]
         return f"agent {name}" if owner == name else f"agent {owner} (variable {name})"
 
-    def outcome(
-        self,
-        status: Status,
-        explanation: str = "",
-        positions: tuple[int, ...] | None = None,
-        needed_bytes: int | None = None,
-        stopped_by: str = "",
-    ) -> Outcome:
-        simulator, algorithm, rounds = self.simulator, self.algorithm, self._rounds()
-        sent = [agent.sent for agent in self.agents]
-        metrics = Metrics(
-            cpu_seconds=simulator.cpu_seconds,
-            simulated_seconds=max(simulator.clocks.values()),
-            nclo=max(simulator.operations.values()),
-            messages=simulator.messages.total(),
-            messages_by_kind=dict(simulator.messages),
-            message_bytes=simulator.message_bytes,
-            largest_table_rows=max(tables.largest_rows for tables in sent),
-            largest_table_bytes=max(tables.largest_bytes for tables in sent),
-            table_rows=sum(tables.rows for tables in sent),
-            table_bytes=self.meter.peak_bytes,
-            rows_visited=self.meter.rows_visited,
-            tree_height=max(agent.depths.get(agent.number, 0) for agent in self.agents),
-            needed_bytes=needed_bytes,
-            rounds=rounds if rounds or not (algorithm.exact or algorithm.tables) else None,
-            agent_bytes=max(agent.peak_bytes for agent in self.agents) or None,
-            **self._counters(),
-        )
-        history = self.observer.history() if positions and self.is_observed and self.observer else ()
-        trace = tuple(simulator.trace or ())
-        return Outcome(status, positions, metrics, explanation, trace, stopped_by=stopped_by, history=history)
-
-    def _counters(self) -> dict[str, Any]:
-        totals = Counter(dict.fromkeys(self.algorithm.counters, 0))
-        for agent in self.agents:
-            if agent.counters:
-                totals.update(agent.counters)
-        for name in totals.keys() - COUNTERS:
-            raise unknown("counter", name, COUNTERS)
-        return totals
-
 
 def collect_reports(meter: Meter, simulator: Simulator[Agent]) -> list[Sighting]:
-    """What the agents have reported since the last turn, with their clocks."""
+    """Take the values that agents have reported since the last turn, with the times on their clocks."""
     clocks, owners = simulator.clocks, simulator.owners
     sightings = [Sighting(x, number, value, clocks[owners[x]]) for x, number, value in meter.reports]
     meter.reports.clear()
@@ -253,5 +212,6 @@ def collect_reports(meter: Meter, simulator: Simulator[Agent]) -> list[Sighting]
 
 
 def require_tree(agent: Agent) -> None:
+    """Refuse to go on to UTIL with an agent that has no place in a pseudo-tree."""
     if agent.number not in agent.levels:
         raise InputError("the phases built no pseudo-tree: use dfs_tree, or bfs_tree and what follows it")

@@ -7,10 +7,13 @@ from functools import cache, partial
 from cecdpop.estimation.forecast import forecast_run
 from cecdpop.estimation.projection import counting_run, project
 from cecdpop.model.budget import Budget
+from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import cost_network
+from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.running.run import Run
 from cecdpop.solving.algorithms import ALGORITHMS, BNB, PAPERS_FIVE
+from cecdpop.solving.arguments import Job
 from cecdpop.solving.result import Result
 from cecdpop.tables.meter import Meter, OverBudgetError
 
@@ -28,11 +31,20 @@ _TO_RAISE_COUNTS = (
 )
 
 
-def advice(problem: Problem, result: Result, root: int | None, budget: Budget) -> str:
-    """It takes no more than the `budget`'s seconds, which are those that the run has left."""
+def add_advice(job: Job, result: Result) -> Result:
+    """Add what to try to the explanation of agents that a limit stopped. Other results stay as they are."""
+    if result.status != Status.OVER_BUDGET or not result.stopped_by or job.algorithm == BNB:
+        return result
+    with no_garbage_collection():
+        advice = _advice(job.problem, result, job.root, job.clock.remaining())
+    return replace(result, explanation=f"{result.explanation}. {advice}")
+
+
+def _advice(problem: Problem, result: Result, root: int | None, budget: Budget) -> str:
+    """The sentences of advice. Finding them takes no longer than the `budget`'s seconds."""
     sentences, failed, stopped_by = [], result.algorithm, result.stopped_by
     algorithm = ALGORITHMS[failed]
-    if algorithm.is_exact and algorithm.tables and stopped_by not in _TO_RAISE:
+    if algorithm.exact and algorithm.tables and stopped_by not in _TO_RAISE:
         seconds = max(LEAST_SECONDS, min(result.metrics.cpu_seconds, 3))
         if budget.seconds is not None:
             seconds = min(seconds, budget.seconds)
@@ -41,11 +53,11 @@ def advice(problem: Problem, result: Result, root: int | None, budget: Budget) -
             if names := [name for name in fits if fits[name] is answer]:
                 sentences.append(words.format(", ".join(names)))
     sentences.append(f"{BNB} searches in bounded memory, and is the one to try for an answer.")
-    if algorithm.is_exact and failed != AGENT_BNB:
+    if algorithm.exact and failed != AGENT_BNB:
         sentences.append(f"{AGENT_BNB} is such a search, made by the agents.")
     if algorithm.is_dpop and stopped_by in ("table_bytes", "memory"):
         sentences.append("Among agents, cec-mb-dpop is exact within the memory budget, but may take long.")
-    if algorithm.is_exact:
+    if algorithm.exact:
         sentences.append("cec-max-sum lets agents find a good assignment quickly, without proof.")
     return " ".join([*sentences, _TO_RAISE.get(stopped_by, _TO_RAISE_COUNTS)]).strip()
 
@@ -53,7 +65,7 @@ def advice(problem: Problem, result: Result, root: int | None, budget: Budget) -
 def _others_that_fit(
     problem: Problem, failed: str, root: int | None, budget: Budget
 ) -> dict[str, bool | None]:
-    """None for those that there was no time to check."""
+    """Whether each of the paper's other algorithms would fit, or None if there was no time to check."""
     clock, owners = Meter(budget), list(problem.agents.values())
     network = cache(partial(cost_network, problem))
     fits = dict.fromkeys(name for name in PAPERS_FIVE if name != failed)

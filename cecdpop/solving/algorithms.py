@@ -23,16 +23,25 @@ from cecdpop.phases import (
     separator_constraints,
 )
 from cecdpop.running.algorithm import Algorithm, Phase
+from cecdpop.tables import TableKind
 
 
-def _completed(algorithm: Algorithm) -> Algorithm:
-    """With the steps that its kind of inference stands for."""
-    if algorithm.inference == "bounded-util":
-        steps = util_within_cap, value_without_cap
-        return replace(algorithm, plan=(label_clusters,), steps=steps, counters=("cut_assignments",))
-    if algorithm.inference == "max-sum":
-        return replace(algorithm, tables=None, steps=(max_sum,), exact=False, proves=True)
-    return algorithm
+def _mb_dpop(phases: tuple[Phase, ...], tables: TableKind, label: str) -> Algorithm:
+    """The algorithm that follows these phases with MB-DPOP's UTIL and VALUE."""
+    return Algorithm(
+        phases,
+        tables,
+        label,
+        "bounded-util",
+        preparation=(label_clusters,),
+        final_phases=(util_within_cap, value_without_cap),
+        counters=("cut_assignments",),
+    )
+
+
+def _max_sum(phases: tuple[Phase, ...], label: str) -> Algorithm:
+    """The algorithm that follows these phases with Max-Sum's rounds."""
+    return Algorithm(phases, None, label, "max-sum", final_phases=(max_sum,), exact=False, proves=True)
 
 
 _BFS = (bfs_tree, cluster_removal, lca, levels)
@@ -46,10 +55,10 @@ ALGORITHMS = {
     "h-dpop": Algorithm((dfs_tree, separator_constraints), "diagram", "H-DPOP"),
     "cec-dpop": Algorithm((*_BFS, *_CEC), "sparse", "CeC-DPOP"),
     # Our answers to the paper's Section 7.
-    "mb-dpop": _completed(Algorithm((dfs_tree,), "dense", "MB-DPOP", "bounded-util")),
-    "cec-mb-dpop": _completed(Algorithm((*_BFS, *_CEC), "sparse", "CeC-MB-DPOP", "bounded-util")),
-    "max-sum": _completed(Algorithm((bfs_tree,), None, "Max-Sum", "max-sum")),
-    "cec-max-sum": _completed(Algorithm((bfs_tree, lca, *_CEC), None, "CeC-Max-Sum", "max-sum")),
+    "mb-dpop": _mb_dpop((dfs_tree,), "dense", "MB-DPOP"),
+    "cec-mb-dpop": _mb_dpop((*_BFS, *_CEC), "sparse", "CeC-MB-DPOP"),
+    "max-sum": _max_sum((bfs_tree,), "Max-Sum"),
+    "cec-max-sum": _max_sum((bfs_tree, lca, *_CEC), "CeC-Max-Sum"),
     # The field's usual local searches.
     "dsa": Algorithm((dsa,), None, "DSA", exact=False),
     "mgm": Algorithm((mgm,), None, "MGM", exact=False),
@@ -58,7 +67,7 @@ ALGORITHMS = {
         (bfs_tree,),
         None,
         "Agent-BnB",
-        steps=(agent_bnb.search,),
+        final_phases=(agent_bnb.search,),
         load=agent_bnb.load,
         counters=("search_nodes",),
     ),
@@ -88,8 +97,8 @@ def is_exact(name: str) -> bool:
     >>> is_exact("cec-bnb"), is_exact("cec-max-sum without arc-consistency")
     (True, False)
     """
-    algorithm, _ = steps_off(name)
-    return algorithm not in ALGORITHMS or ALGORITHMS[algorithm].is_exact
+    algorithm, _ = split_name(name)
+    return algorithm not in ALGORITHMS or ALGORITHMS[algorithm].exact
 
 
 def can_be_projected(name: str) -> bool:
@@ -98,33 +107,40 @@ def can_be_projected(name: str) -> bool:
     >>> [can_be_projected(name) for name in ("dpop", "mb-dpop", "max-sum", "cec-bnb")]
     [True, False, False, False]
     """
-    algorithm = ALGORITHMS.get(steps_off(name)[0])
+    algorithm = ALGORITHMS.get(split_name(name)[0])
     return algorithm is not None and algorithm.is_dpop
+
+
+def has_kernels(name: str) -> bool:
+    """Whether any of its work is done in compiled code."""
+    return name == BNB or bool(ALGORITHMS[name].tables or ALGORITHMS[name].load)
 
 
 def takes_order(name: str) -> bool:
     """Whether it builds a DFS tree, whose order can be chosen."""
-    algorithm = ALGORITHMS.get(steps_off(name)[0])
+    algorithm = ALGORITHMS.get(split_name(name)[0])
     return algorithm is not None and dfs_tree in algorithm.phases
 
 
 def label(name: str) -> str:
-    """
+    """What figures and tables call an algorithm.
+
     >>> label("cec-dpop"), label("cec-dpop without sparse-tables"), label("cec-bnb")
     ('CeC-DPOP', 'CeC-DPOP without sparse-tables', 'cec-bnb')
     """
-    algorithm, steps = steps_off(name)
+    algorithm, steps = split_name(name)
     if algorithm in ALGORITHMS:
         algorithm = ALGORITHMS[algorithm].label or algorithm
-    return without(algorithm, *steps)
+    return variant_name(algorithm, *steps)
 
 
-def without(algorithm: str, *steps: str) -> str:
+def variant_name(algorithm: str, *steps: str) -> str:
     """The name of an algorithm with steps switched off, as a table of runs gives it."""
     return " without ".join([algorithm, *steps])
 
 
-def steps_off(name: str) -> tuple[str, list[str]]:
+def split_name(name: str) -> tuple[str, list[str]]:
+    """Split the name of a variant into the algorithm's name and the steps that are switched off."""
     algorithm, *steps = name.split(" without ")
     return algorithm, steps
 
@@ -150,9 +166,10 @@ def checked_steps(name: str, without: Collection[str]) -> tuple[str, ...]:
 
 
 def variant(name: str, without: Collection[str] = ()) -> Algorithm:
+    """The named algorithm, with these steps switched off."""
     if name not in list(ALGORITHMS):
         raise unknown("algorithm", name, ALGORITHMS)
-    without, algorithm = checked_steps(name, without), _completed(ALGORITHMS[name])
+    without, algorithm = checked_steps(name, without), ALGORITHMS[name]
     off = {phase for step in without for phase in _STEPS.get(step, ())}
     phases = tuple(phase for phase in algorithm.phases if phase not in off)
     return replace(algorithm, phases=phases, tables="dense" if SPARSE in without else algorithm.tables)

@@ -1,28 +1,30 @@
-"""The settings of a run, and the checks shared by solve, estimate, propagate and inspect."""
+"""Checks the arguments of solve, estimate, propagate and inspect."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cecdpop.cluster.connection import check_scheduler
 from cecdpop.errors import InputError, require_integer, require_number, unknown
 from cecdpop.model.budget import Budget
 from cecdpop.model.problem import Problem
-from cecdpop.running.placement import Order
+from cecdpop.running.placement import Order, Priorities, priorities
+from cecdpop.solving.algorithms import ALGORITHMS, BNB, checked_steps
+from cecdpop.tables.meter import Meter
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`solve`'s arguments. Only with `sample` is a sparse run estimated first: a sweep has its estimates."""
+    """The keyword arguments of `solve`."""
 
     root: str | None = None
     order: Order = None
-    budget: Budget | None = None
+    budget: Budget = field(default_factory=Budget)
     latency: float = 0.0
     without: Collection[str] = ()
     seed: int = 0
     trace: bool = False
     progress: bool = False
-    sample: bool = False
+    sample: bool = False  # whether to estimate a sparse run first, and refuse it if it is far over budget
     workers: int | None = None
     scheduler: str | None = None
 
@@ -41,12 +43,39 @@ class Settings:
         return bool(self.workers or self.scheduler)
 
 
-def checked(problem: Problem, root: str | None, budget: Budget | None) -> tuple[int | None, Budget]:
-    """The root's number, and the budget to use."""
+@dataclass(frozen=True)
+class Job:
+    """A call of `solve` whose arguments have been checked."""
+
+    problem: Problem
+    algorithm: str
+    settings: Settings
+    without: tuple[str, ...]
+    root: int | None
+    priorities: Priorities
+    clock: Meter  # all that the call does counts against the time limit on this
+
+
+def checked_job(problem: Problem, algorithm: str, settings: Settings) -> Job:
+    """The job that these arguments ask for. Its clock starts now."""
+    root, without = checked_root(problem, settings.root), checked_steps(algorithm, settings.without)
+    ranks = priorities(settings.order, problem.variables, ALGORITHMS.get(algorithm))
+    if algorithm == BNB and settings.on_cluster:
+        raise InputError(f"{BNB} has no agents to place on a cluster; leave out workers and scheduler")
+    return Job(problem, str(algorithm), settings, without, root, ranks, Meter(settings.budget))
+
+
+def checked_root(problem: Problem, root: str | None) -> int | None:
+    """The number of the root variable, if one is named. It also refuses a `problem` that is none."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, such as cecdpop.load(path) returns, not {problem!r:.80}")
-    if budget is not None and not isinstance(budget, Budget):
-        raise InputError(f"budget must be a cecdpop.Budget, not {budget!r}")
     if root is not None and root not in problem.variables:
         raise unknown("root variable", root, problem.variables)
-    return None if root is None else problem.variables.index(root), budget or Budget()
+    return None if root is None else problem.variables.index(root)
+
+
+def checked_budget(budget: Budget | None, time_limit: float | None = None) -> Budget:
+    """The budget given, or the default one, with the shorter of the two time limits."""
+    if budget is not None and not isinstance(budget, Budget):
+        raise InputError(f"budget must be a cecdpop.Budget, not {budget!r}")
+    return (budget or Budget()).within(time_limit)

@@ -13,7 +13,7 @@ from cecdpop.model.estimate import Estimate
 from cecdpop.model.problem import Problem
 from cecdpop.running.placement import Order, priorities
 from cecdpop.solving.algorithms import BNB, Algorithm, variant
-from cecdpop.solving.arguments import Settings, checked
+from cecdpop.solving.arguments import Settings, checked_budget, checked_root
 from cecdpop.tables.tiny import uncompiled_if_tiny
 
 
@@ -53,7 +53,7 @@ def estimate(
     >>> projected.method, f"{projected.largest_table_rows:.0e}"
     ('exact', '1e+12')
     """
-    root_number, budget = checked(problem, root, budget)
+    root_number, budget = checked_root(problem, root), checked_budget(budget)
     budget = replace(budget, seconds=None)
     settings = Settings(latency=latency, seed=seed)
     if algorithm == BNB:
@@ -87,7 +87,7 @@ class Estimator:
         self.shared: dict[object, SharedPhases] = {}  # by the order of the depth-first search
 
     def __call__(self, algorithm: Algorithm, order: Order = None) -> Estimate:
-        """Tables of runs keep one projection for all budgets, so one that adapts to its budget is refused."""
+        """Estimate one algorithm. It must not adapt to its budget, since one projection serves for all."""
         if algorithm.inference != "util":
             raise InputError(f"the work of {algorithm.label} depends on its budget; use estimate(budget=...)")
         _require_tables(algorithm)

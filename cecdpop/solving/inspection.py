@@ -16,7 +16,7 @@ from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import byte_size, count, duration
 from cecdpop.running.run import Run
 from cecdpop.solving.algorithms import ALGORITHMS, BNB
-from cecdpop.solving.arguments import checked
+from cecdpop.solving.arguments import checked_budget, checked_root
 from cecdpop.solving.propagation import PseudoTree, pseudo_tree
 from cecdpop.tables.tiny import uncompiled_if_tiny
 
@@ -44,7 +44,7 @@ class Prediction:
 
 @dataclass(frozen=True, repr=False)
 class Inspection:
-    """A variable's separator holds the variables of the UTIL message that its agent sends."""
+    """What `inspect` returns. A variable's separator holds the variables of its agent's UTIL message."""
 
     problem: Problem
     dfs_tree: PseudoTree
@@ -68,7 +68,7 @@ class Inspection:
             f"BFS tree     height {self.bfs_tree.height}, cross edges {len(cross)}",
         ]
         if cross:
-            lines[-1] += ": " + _listed([f"{x}-{y}" for x, y in cross])
+            lines[-1] += ": " + _join_names([f"{x}-{y}" for x, y in cross])
         return "\n".join(lines)
 
     def _predictions(self) -> str:
@@ -103,7 +103,7 @@ class Inspection:
             shown.sort(key=lambda x: -len(self.dfs_separators[x]) - len(self.bfs_separators[x]))
         rows = [("variable", "separator on the DFS tree", "separator on the BFS tree")]
         for x in shown[:LISTED_AGENTS]:
-            rows.append((x, _listed(self.dfs_separators[x]), _listed(self.bfs_separators[x])))
+            rows.append((x, _join_names(self.dfs_separators[x]), _join_names(self.bfs_separators[x])))
         first, second = (max(len(row[column]) for row in rows) + 2 for column in (0, 1))
         lines = [f"{x:<{first}}{dfs:<{second}}{bfs}" for x, dfs, bfs in rows]
         if len(shown) > LISTED_AGENTS:
@@ -132,7 +132,7 @@ def inspect(problem: Problem, *, root: str | None = None, budget: Budget | None 
     >>> report.dfs_separators["x6"]
     ('x1', 'x5')
     """
-    root_number, budget = checked(problem, root, budget)
+    root_number, budget = checked_root(problem, root), checked_budget(budget)
     network, owners = cost_network(problem), list(problem.agents.values())
     trees, separators, predictions = [], [], {}
     for name, algorithm in ALGORITHMS.items():
@@ -171,7 +171,7 @@ def _separators(run: Run) -> Separators:
     return {names[j.agent.number]: tuple(names[axis.variable] for axis in j.separator) for j in joins}
 
 
-def _listed(names: Sequence[str]) -> str:
+def _join_names(names: Sequence[str]) -> str:
     if len(names) > LISTED:
         return f"{', '.join(names[:LISTED])} and {len(names) - LISTED:,} more"
     return ", ".join(names) or "none"

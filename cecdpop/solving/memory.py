@@ -12,14 +12,17 @@ _VERSION_2 = "memory.max", "memory.current", ""
 
 
 def free_bytes() -> int:
-    """Asked beforehand, since Linux grants any allocation and later kills the process without a word."""
+    """The bytes that this process can still take.
+
+    A large run asks first, since Linux grants any allocation and later kills the process without a word.
+    """
     import psutil
 
     return max(0, min([psutil.virtual_memory().available, *_room_in_groups()]))
 
 
 def _room_in_groups() -> Iterator[int]:
-    """A container, as on Binder, has a limit that all its processes share. So may each group around it."""
+    """The bytes left in each control group around this process, such as the container on Binder."""
     memberships = []
     with suppress(OSError):
         memberships = _MEMBERSHIPS.read_text().splitlines()

@@ -1,4 +1,4 @@
-"""The two cases in which 62 bits of cost are too few, and a problem must be solved again."""
+"""Turns a problem into integer costs and solves it, again if 62 bits of cost were too few."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,8 @@ from cecdpop.model.problem import Problem
 COARSE = 2**16
 
 
-def exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Outcome:
+def solve_exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Outcome:
+    """Call `attempt` on the problem's cost network, and on another if that one cannot settle the answer."""
     network = cost_network(problem)
     outcome = attempt(network)
     if isinstance(network.unit, float):

@@ -11,7 +11,7 @@ from cecdpop.model.problem import Problem
 from cecdpop.phases.agent import Mask
 from cecdpop.running.run import Run
 from cecdpop.solving.algorithms import variant
-from cecdpop.solving.arguments import checked
+from cecdpop.solving.arguments import checked_budget, checked_root
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def propagate(
     >>> pruned.domains["x5"], int(pruned.matrices["x5", "x6"].sum())
     ((2, 3, 4), 6)
     """
-    root_number, budget = checked(problem, root, budget)
+    root_number, budget = checked_root(problem, root), checked_budget(budget)
     names = problem.variables
     run = Run(cost_network(problem), names, variant(algorithm, without), root_number, budget)
     outcome = run.prepare()
@@ -83,6 +83,7 @@ def propagate(
 
 
 def pseudo_tree(run: Run) -> PseudoTree:
+    """The tree that a run's agents have built."""
     names, agents = run.network.names, run.agents
     return PseudoTree(
         parents={names[a.number]: None if a.parent is None else names[a.parent] for a in agents},

@@ -92,6 +92,7 @@ def register_algorithm(
 
 
 def _check_order(name: str, phases: Sequence[Phase | None]) -> None:
+    """Refuse built-in phases that come before what they need."""
     if sum(phase in (built_in.dfs_tree, built_in.bfs_tree) for phase in phases) > 1:
         raise InputError(f"{name}: an algorithm builds one tree")
     for place, phase in enumerate(phases):

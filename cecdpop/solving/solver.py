@@ -1,28 +1,21 @@
 """From a problem and an algorithm's name to a result."""
 
 from collections.abc import Collection
-from contextlib import ExitStack, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from cecdpop.cluster.connection import connect, local_cluster
-from cecdpop.errors import InputError
 from cecdpop.model.budget import Budget
-from cecdpop.model.collector import no_garbage_collection
-from cecdpop.model.costs import CostNetwork
-from cecdpop.model.outcome import Outcome, Status
+from cecdpop.model.outcome import Outcome
 from cecdpop.model.problem import Problem
-from cecdpop.running.placement import Order, priorities
-from cecdpop.running.progress import search_progress
-from cecdpop.running.run import Run
-from cecdpop.solving.advice import advice
-from cecdpop.solving.algorithms import ALGORITHMS, BNB, CROSS_EDGE, checked_steps, label, variant
-from cecdpop.solving.arguments import Settings, checked
-from cecdpop.solving.precision import exactly
+from cecdpop.running.placement import Order
+from cecdpop.running.status import reject_assignment
+from cecdpop.solving.advice import add_advice
+from cecdpop.solving.algorithms import has_kernels, label
+from cecdpop.solving.arguments import Job, Settings, checked_budget, checked_job
+from cecdpop.solving.engines import open_engine
+from cecdpop.solving.precision import solve_exactly
 from cecdpop.solving.result import Result
-from cecdpop.solving.supervision import supervised
-from cecdpop.tables.meter import Meter
 from cecdpop.tables.tiny import uncompiled_if_tiny
 
 
@@ -95,12 +88,11 @@ def solve(
     >>> print(result.status, result.objective, result.assignment)
     optimal 7 {'x': 1, 'y': 2}
     """
-    root_number, budget = checked(problem, root, budget)
-    budget = budget.within(time_limit)
+    # 1. Check the arguments, and start the clock.
     settings = Settings(
         root=root,
         order=order,
-        budget=budget,
+        budget=checked_budget(budget, time_limit),
         latency=latency,
         without=without,
         seed=seed,
@@ -110,108 +102,47 @@ def solve(
         workers=workers,
         scheduler=scheduler,
     )
-    clock = Meter(budget)
+    job = checked_job(problem, algorithm, settings)
+    # 2. Spare a tiny problem the wait for the compiled kernels.
     with nullcontext(False) if settings.on_cluster else uncompiled_if_tiny(problem) as uncompiled:
-        result = solve_with(problem, algorithm, settings, clock)
-        if result.status == Status.OVER_BUDGET and result.stopped_by and algorithm != BNB:
-            with no_garbage_collection():
-                words = advice(problem, result, root_number, clock.remaining())
-            result = replace(result, explanation=f"{result.explanation}. {words}")
-    has_kernels = algorithm == BNB or ALGORITHMS[algorithm].tables or ALGORITHMS[algorithm].load
-    return replace(result, uncompiled=True) if uncompiled and has_kernels else result
+        # 3. Turn the problem into integer costs, and solve those: on the simulator, a cluster or centrally.
+        with open_engine(job) as engine:
+            outcome = solve_exactly(problem, engine)
+        # 4. Score the assignment on the problem itself.
+        result = _score(job, outcome)
+        # 5. If the run went over its budget, say what to try.
+        result = add_advice(job, result)
+    return replace(result, uncompiled=uncompiled and has_kernels(algorithm))
 
 
-def solve_with(problem: Problem, algorithm: str, settings: Settings, clock: Meter | None = None) -> Result:
-    """`solve`, without its advice. All that a run does counts against the time limit on one `clock`."""
-    root, budget = checked(problem, settings.root, settings.budget)
-    settings = replace(settings, without=checked_steps(algorithm, settings.without))
-    ranks = priorities(settings.order, problem.variables, ALGORITHMS.get(algorithm))
-    if algorithm == BNB and settings.on_cluster:
-        raise InputError(f"{BNB} has no agents to place on a cluster; leave out workers and scheduler")
-    clock = clock or Meter(budget)
-
-    def by_agents(network: CostNetwork, client: Any) -> Outcome:
-        chosen, owners = variant(algorithm, settings.without), list(problem.agents.values())
-        options: dict[str, Any] = {"seed": settings.seed, "priorities": ranks, "problem": problem}
-        run = Run(network, owners, chosen, root, budget, settings.latency, settings.trace, **options)
-        with run.meter.continuing(clock):
-            if client is None:
-                return supervised(run, algorithm, settings.progress, settings.sample)
-            with run.meter.untimed():
-                from cecdpop.cluster.on_cluster import on_cluster  # it needs Dask
-
-            return on_cluster(run, client, algorithm, settings.progress)
-
-    with ExitStack() as stack:
-        client = None
-        if settings.on_cluster:
-            with clock.untimed():
-                address = settings.scheduler or stack.enter_context(local_cluster(settings.workers or 1))
-                client = stack.enter_context(connect(address))
-        else:
-            stack.enter_context(no_garbage_collection())
-        if algorithm == BNB:
-            outcome = exactly(problem, partial(_centrally, root=root, settings=settings, clock=clock))
-        else:
-            outcome = exactly(problem, partial(by_agents, client=client))
-    return _scored(problem, str(algorithm), outcome)
+def solve_for_timing(problem: Problem, algorithm: str, **settings: Any) -> Result:
+    """Solve without steps 2 and 5 of `solve`, which would distort a time. The keywords are `Settings`."""
+    job = checked_job(problem, algorithm, Settings(**settings))
+    with open_engine(job) as engine:
+        outcome = solve_exactly(problem, engine)
+    return _score(job, outcome)
 
 
-def _centrally(network: CostNetwork, root: int | None, settings: Settings, clock: Meter) -> Outcome:
-    with clock.untimed():
-        from cecdpop import bnb
-
-        bnb.load_kernels()
-
-    left, cross_edge = clock.remaining(), CROSS_EDGE not in settings.without
-    with search_progress(BNB, settings.progress) as report:
-        outcome = bnb.search(network, left, cross_edge=cross_edge, root=root, progress=report)
-    if outcome.status != Status.OVER_BUDGET:
-        return outcome
-    if outcome.interrupted:
-        return replace(outcome, stopped_by="interrupt")
-    out_of_nodes = (outcome.metrics.search_nodes or 0) >= left.nodes or left.seconds is None
-    return replace(outcome, stopped_by="nodes" if out_of_nodes else "seconds")
-
-
-def _scored(problem: Problem, algorithm: str, outcome: Outcome) -> Result:
-    """The objective comes from the problem itself, and never from the algorithm."""
-    status, explanation, objective, assignment = outcome.status, outcome.explanation, None, {}
-    history = outcome.history
+def _score(job: Job, outcome: Outcome) -> Result:
+    """Put an outcome in the problem's own terms. The objective never comes from the algorithm."""
+    problem, objective, assignment = job.problem, None, {}
     if outcome.positions is not None:
         domains = problem.domains.items()
         assignment = {x: domain[i] for (x, domain), i in zip(domains, outcome.positions, strict=True)}
         objective = problem.evaluate(assignment)
         if objective is None:  # only the bound on the total can still rule it out
-            assignment, history = {}, ()
-            beyond = f"strictly better than the problem's bound, {problem.bound}"
-            if status == Status.OPTIMAL:
-                status, explanation = Status.INFEASIBLE, f"no assignment is {beyond}"
-            else:
-                status = Status.OVER_BUDGET
-                explanation = (
-                    f"{label(algorithm)} found no assignment {beyond}, which does not show that none exists"
-                )
-        elif history:  # decimals that were added up part by part may differ in the last digit
-            history = (*history[:-1], history[-1]._replace(objective=objective))
-    rest = explanation, outcome.trace, outcome.stopped_by, history
-    return Result(status, objective, assignment, outcome.metrics, algorithm, *rest)
-
-
-def solve_without_advice(
-    problem: Problem,
-    algorithm: str,
-    root: str | None = None,
-    budget: Budget | None = None,
-    latency: float = 0.0,
-    without: Collection[str] = (),
-    trace: bool = False,
-    progress: bool = False,
-    sample: bool = False,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> Result:
-    """`solve_with`, with the settings one by one."""
-    settings = {name: value for name, value in locals().items() if name not in ("problem", "algorithm")}
-    return solve_with(problem, algorithm, Settings(**settings))
+            outcome, assignment = reject_assignment(outcome, problem, label(job.algorithm)), {}
+    history = outcome.history
+    if history and objective is not None:  # decimals that were added up part by part may differ in a digit
+        history = (*history[:-1], history[-1]._replace(objective=objective))
+    return Result(
+        outcome.status,
+        objective,
+        assignment,
+        outcome.metrics,
+        job.algorithm,
+        outcome.explanation,
+        outcome.trace,
+        outcome.stopped_by,
+        history,
+    )

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, Protocol, Self
 
+from cecdpop.compiler.jit import load_kernels
 from cecdpop.model.costs import Costs
 from cecdpop.tables.dense import DenseTable
-from cecdpop.tables.jit import load_kernels
 from cecdpop.tables.meter import Meter
 from cecdpop.tables.sparse import DiagramTable, SparseTable
 

@@ -8,8 +8,8 @@ that it forbids. So a row costs a few lookups in a tight loop, as in a dense joi
 import numpy as np
 from numpy.typing import NDArray
 
+from cecdpop.compiler.jit import WORD, kernel, peek, popcount
 from cecdpop.model.costs import FORBIDDEN, Costs
-from cecdpop.tables.jit import WORD, kernel, peek, popcount
 from cecdpop.tables.nodes import BASE, CHILD, shared
 
 Cells = NDArray[np.uint16]

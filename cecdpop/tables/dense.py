@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from cecdpop.compiler.jit import WORD, address
 from cecdpop.model.costs import Costs
 from cecdpop.tables.dense_kernel import BEST_CELL, VISITED, join_and_project
-from cecdpop.tables.jit import WORD, address
 from cecdpop.tables.meter import Meter
 
 WORK_PER_CALL = 2**24  # the kernel returns after this many additions, for the budget and for Ctrl-C

@@ -7,8 +7,8 @@ depends on, so most tables are read once for many blocks.
 
 import numpy as np
 
+from cecdpop.compiler.jit import kernel, peek
 from cecdpop.model.costs import FORBIDDEN, Costs
-from cecdpop.tables.jit import kernel, peek
 
 BLOCK_CELLS = 1024
 BLOCK_OVERHEAD = 16  # starting on a block takes as long as this many cells

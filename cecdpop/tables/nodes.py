@@ -14,8 +14,8 @@ from itertools import islice
 
 import numpy as np
 
+from cecdpop.compiler.jit import kernel
 from cecdpop.model.costs import FORBIDDEN, Costs
-from cecdpop.tables.jit import kernel
 
 BASE = 64
 CHILD = 2**32 - 1  # the low half of an edge; the high half counts the paths to its left

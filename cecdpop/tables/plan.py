@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cecdpop.compiler.jit import WORD, kernel, peek
 from cecdpop.model.costs import Costs
 from cecdpop.tables.block_kernel import Cells
-from cecdpop.tables.jit import WORD, kernel, peek
 
 # An input: the address of its nodes, its root, the address of its costs, whether any of them is
 # above zero, and where its cursors end.

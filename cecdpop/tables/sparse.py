@@ -11,9 +11,9 @@ from math import prod
 from operator import itemgetter, mul
 from typing import ClassVar, Self
 
+from cecdpop.compiler.jit import WORD
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.dense import DenseTable
-from cecdpop.tables.jit import WORD
 from cecdpop.tables.meter import Meter, OverBudgetError
 from cecdpop.tables.nodes import BASE, CHILD, full_nodes, levels_of, pack, values_of, widths_of
 from cecdpop.tables.plan import CHOICE

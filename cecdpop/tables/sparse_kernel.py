@@ -11,6 +11,7 @@ each is kept. So only the parts whose cursors have moved are added again, usuall
 
 import numpy as np
 
+from cecdpop.compiler.jit import WORD, kernel, peek, popcount
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables.block_kernel import (
     Cells,
@@ -21,7 +22,6 @@ from cecdpop.tables.block_kernel import (
     spread,
     write_nodes,
 )
-from cecdpop.tables.jit import WORD, kernel, peek, popcount
 from cecdpop.tables.nodes import CHILD, shared
 from cecdpop.tables.plan import (
     BIT,

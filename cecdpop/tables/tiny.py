@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from math import prod
 
+from cecdpop.compiler.jit import UNCOMPILED
 from cecdpop.model.problem import Problem
-from cecdpop.tables.jit import UNCOMPILED
 
 MOST_VARIABLES = 12
 MOST_VALUES = 32  # of one variable; a mask of many more would not fit a signed word

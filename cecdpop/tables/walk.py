@@ -9,9 +9,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from cecdpop.compiler.jit import WORD, address
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.tables import sparse_kernel as kernel
-from cecdpop.tables.jit import WORD, address
 from cecdpop.tables.meter import Meter, OverBudgetError
 from cecdpop.tables.nodes import BASE, doubled, radices_of
 from cecdpop.tables.plan import plan_block, plan_parts, plan_walk

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cecdpop.errors import unknown
 from cecdpop.model.problem import Problem
-from cecdpop.solving.arguments import checked
+from cecdpop.solving.arguments import checked_root
 from cecdpop.solving.propagation import PseudoTree, propagate
 from cecdpop.viz.scene import Box, Line, Point, Scene, Shape, Text, moved, short, text_width, to_axes
 
@@ -42,7 +42,7 @@ def draw_graph(problem: Problem, ax: Axes | None = None) -> Axes:
     >>> from cecdpop.generators import worked_example
     >>> ax = draw_graph(worked_example())
     """
-    checked(problem, None, None)
+    checked_root(problem, None)
     return to_axes(Diagram(problem).scene(), ax)
 
 

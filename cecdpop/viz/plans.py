@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cecdpop.errors import InputError
 from cecdpop.model.constraints import Constraint, Value
 from cecdpop.model.problem import Problem
-from cecdpop.solving.arguments import checked
+from cecdpop.solving.arguments import checked_root
 from cecdpop.viz.scene import COLOURS, short
 
 SIZE = 9, 4.2  # inches
@@ -111,7 +111,7 @@ def draw_plan(problem: Problem, assignment: Mapping[str, Value], ax: Axes | None
 
 
 def _frequencies(problem: Problem, assignment: Mapping[str, Value]) -> dict[str, float]:
-    checked(problem, None, None)
+    checked_root(problem, None)
     if not isinstance(assignment, Mapping):
         raise InputError(
             f"expected a frequency for each link, such as result.assignment, not {assignment!r:.80}"

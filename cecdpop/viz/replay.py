@@ -26,9 +26,9 @@ from cecdpop.phases.value import Chosen, Value
 from cecdpop.running.run import Run
 from cecdpop.simulator import Event
 from cecdpop.solving.algorithms import variant
-from cecdpop.solving.arguments import checked
+from cecdpop.solving.arguments import checked_root
 from cecdpop.solving.propagation import pseudo_tree
-from cecdpop.solving.solver import solve_without_advice
+from cecdpop.solving.solver import solve_for_timing
 from cecdpop.tables.tiny import uncompiled_if_tiny
 from cecdpop.viz import panels
 from cecdpop.viz.graphs import Diagram
@@ -85,10 +85,10 @@ class Replay:
         ]
         self.names = [variable.name for variable in self.variables]
         # A result keeps the messages but not the agents, who know what went into each UTIL table.
-        root_number, _ = checked(problem, root, BUDGET)
+        root_number = checked_root(problem, root)
         run = Run(cost_network(problem), problem.variables, variant(algorithm), root_number, BUDGET)
         with uncompiled_if_tiny(problem):
-            self.result = solve_without_advice(problem, algorithm, root=root, budget=BUDGET, trace=True)
+            self.result = solve_for_timing(problem, algorithm, root=root, budget=BUDGET, trace=True)
             if run.prepare() is None:
                 run.finish()
         self.tree, self.sums = pseudo_tree(run), Sums(problem, self.variables, run)
@@ -394,7 +394,7 @@ def _stages(stages: dict[str, Mask], left: Variable, right: Variable) -> Scene:
 
 
 def _require_small(problem: Problem, algorithm: str, root: str | None) -> None:
-    checked(problem, root, None)
+    checked_root(problem, root)
     if algorithm not in ALGORITHMS:
         raise unknown("algorithm for a walkthrough", algorithm, ALGORITHMS)
     n, d = len(problem.domains), max(map(len, problem.domains.values()))

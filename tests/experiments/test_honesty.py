@@ -13,7 +13,7 @@ import pytest
 import cecdpop
 from cecdpop import Budget, InputError, InputWarning, compare, register_algorithm
 from cecdpop.experiments import journal, measure, preview
-from cecdpop.experiments.agreement import refuted
+from cecdpop.experiments.agreement import refuted_rows
 from cecdpop.experiments.phase_digest import algorithm_digest
 from cecdpop.generators import random_dcop
 from cecdpop.paper.verify import Check
@@ -38,7 +38,7 @@ pytestmark = pytest.mark.slow
 )
 def test_an_assignment_refutes_the_claims_that_it_beats_and_no_others(sense, rows, wrong):
     runs = pd.DataFrame(rows, columns=["status", "objective", "bound"]).assign(problem="p", sense=sense)
-    assert refuted(runs, ["problem"]).tolist() == wrong
+    assert refuted_rows(runs, ["problem"]).tolist() == wrong
 
 
 USES = {
@@ -102,7 +102,9 @@ def test_an_error_in_a_phase_shows_its_line_and_comes_from_the_users_problem():
 
 def test_a_projection_gets_only_what_its_run_left_of_the_time_limit(monkeypatch):
     limits = []
-    monkeypatch.setattr(measure, "project", lambda instance, _: limits.append(instance.budget.seconds) or {})
+    monkeypatch.setattr(
+        measure, "project", lambda instance, _: limits.append(instance.conditions.budget.seconds) or {}
+    )
     for used, stopped_by in (0.25, None), (0.5, "seconds"):
         row = {"status": "over_budget", "cpu_seconds": used, "stopped_by": stopped_by}
         monkeypatch.setattr(measure, "run", lambda *_, row=row, **__: row)
@@ -163,7 +165,7 @@ def test_no_file_is_written_but_through_the_helper():
 
 
 def test_progress_goes_to_standard_error_outside_a_notebook(capsys):
-    with warnings.catch_warnings(action="ignore"), preview.progress("name", [1]) as bar:
+    with warnings.catch_warnings(action="ignore"), preview.progress_bar("name", [1]) as bar:
         bar.display()
     said = capsys.readouterr()
     assert (said.out, "0 of 1 instances" in said.err) == ("", True)

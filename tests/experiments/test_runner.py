@@ -14,7 +14,7 @@ from distributed import LocalCluster
 
 from cecdpop import Budget, InputError
 from cecdpop.bnb.probe import Probe
-from cecdpop.experiments import provenance, runner
+from cecdpop.experiments import dispatch, provenance
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.store import TIMES
 from cecdpop.paper.parameters import configure
@@ -96,7 +96,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_runs(undisturbed, tmp_path
 
 
 def test_a_worker_with_another_solver_is_refused(monkeypatch):
-    monkeypatch.setattr(runner, "environment", lambda: {"solver": "edited"})
+    monkeypatch.setattr(dispatch, "environment", lambda: {"solver": "edited"})
     with pytest.raises(InputError, match="not edited: install the same cecdpop"):
         run_sweep(SMALL)
 

@@ -46,6 +46,26 @@ def test_a_row_leads_back_to_its_problem_and_only_the_measured_are_run(name):
         assert row.instance == 2 or row.objective == brute_force(problem)
 
 
+def test_a_name_takes_away_no_column():
+    plain, named = (
+        sweep(graph_colouring, "n", [6], {}, ["mgm", "dpop"], instances=2, name=name) for name in (None, "t")
+    )
+    assert set(plain.columns) < set(named.columns)
+    for row in named[named.algorithm == "mgm"].itertuples():
+        expected = cecdpop.solve(graph_colouring(**row.arguments), "mgm")
+        assert [objective for *_, objective in row.history] == [each.objective for each in expected.history]
+        assert (row.explanation, row.rounds) == (expected.explanation, expected.metrics.rounds)
+
+
+def test_only_the_rows_that_are_not_saved_are_computed(tmp_path):
+    same = {"generator": chain, "varies": "length", "values": [2, 3], "name": "t"}
+    sweep(**same, algorithms="dpop", instances=1, out=tmp_path)
+    runs = sweep(**same, algorithms=["dpop", "h-dpop"], instances=2, saved=tmp_path / "results")
+    assert runs.is_saved.tolist() == [True, False, False, False] * 2
+    assert (runs.optimum == 3 * runs.x).all()
+    assert runs.attrs["computed"] == 6 + 6 + 2  # projections, runs, and the checks of two new problems
+
+
 def test_a_run_over_budget_has_no_seconds_to_look_fast_with():
     runs = sweep(random_dcop, "n", [4, 20], {"d": 10}, "dpop", instances=1)
     assert runs.status.tolist() == ["optimal", "over_budget"]

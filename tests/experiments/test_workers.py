@@ -11,8 +11,8 @@ from distributed import LocalCluster, Status, get_worker
 from cecdpop import InputError
 from cecdpop.errors import WorkerError
 from cecdpop.experiments import measure, workers
-from cecdpop.experiments.folders import HELD, exclusive, exclusive_table
-from cecdpop.experiments.tasks import Task
+from cecdpop.experiments.locks import HELD, lock_folder, lock_table
+from cecdpop.experiments.tasks import Case, Task
 from cecdpop.generators import worked_example
 from tests.experiments.test_runner import wait_until
 
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 def performed(source, count=1, scheduler=None):
     with workers.open_workers(count, scheduler) as perform:
-        return list(perform([Task("test", 0, source, measure.generate, ("dpop",))]))
+        return list(perform([Task("test", Case(0, source), measure.generate, ("dpop",))]))
 
 
 def cluster(tmp_path, **options):
@@ -63,16 +63,16 @@ def test_a_task_that_kills_its_worker_is_a_message(tmp_path):
 
 def test_a_folder_has_one_writer(tmp_path, monkeypatch):
     refused = pytest.raises(InputError, match="another run is writing")
-    with exclusive(tmp_path):
-        with exclusive_table(tmp_path, "fig10"):  # one of its own notebooks
+    with lock_folder(tmp_path):
+        with lock_table(tmp_path, "fig10"):  # one of its own notebooks
             pass
-        with refused, exclusive(tmp_path):
+        with refused, lock_folder(tmp_path):
             pass
         monkeypatch.delenv(HELD)
-        with refused, exclusive_table(tmp_path, "fig10"):
+        with refused, lock_table(tmp_path, "fig10"):
             pass
-    with exclusive_table(tmp_path, "fig10"), exclusive_table(tmp_path, "fig11"):  # noqa: SIM117
-        with refused, exclusive_table(tmp_path, "fig10"):
+    with lock_table(tmp_path, "fig10"), lock_table(tmp_path, "fig11"):  # noqa: SIM117
+        with refused, lock_table(tmp_path, "fig10"):
             pass
 
 
@@ -93,12 +93,12 @@ def test_a_paused_worker_is_reported_and_its_tasks_go_to_the_others(tmp_path, mo
         (tmp_path / "warned").touch()
 
     monkeypatch.setattr(workers, "warnings", SimpleNamespace(warn=warn))
-    tasks = [Task("test", k, pause, measure.generate, ("dpop",)) for k in range(6)]
+    tasks = [Task("test", Case(k, pause), measure.generate, ("dpop",)) for k in range(6)]
     # Without its own watch on memory, which would lift the pause, and without the stealing of tasks.
     settings = {"distributed.worker.memory.pause": False, "distributed.scheduler.work-stealing": False}
     with dask.config.set(settings), cluster(tmp_path, n_workers=2, processes=False, protocol="tcp") as two:
         with workers.open_workers(1, two.scheduler_address) as perform:
-            assert sorted(task.identity for task, _ in perform(tasks)) == list(range(6))
+            assert sorted(task.case.identity for task, _ in perform(tasks)) == list(range(6))
         assert (tmp_path / "warned").exists()
         two.sync(two.workers[1].close)
         with pytest.raises(WorkerError, match=r"paused all its workers.*to resume"):

@@ -176,13 +176,13 @@ def test_keeps_within_a_budget_that_it_would_otherwise_pass():
     assert (starved.stopped_by, starved.metrics.search_nodes) == ("table_bytes", 0)
 
 
-def test_only_neighbours_talk_and_orders_and_reports_keep_to_the_tree():
+def test_only_neighbours_talk_and_batches_and_summaries_keep_to_the_tree():
     problem = random_dcop(10, 6, 0.5, 0.1, seed=2000)
     edges = {frozenset(map(problem.variables.index, c.scope)) for c in problem.constraints}
     trace = solve(problem, NAME, trace=True).trace
     assert {frozenset((event.sender, event.receiver)) for event in trace} == edges
-    down = {(e.sender, e.receiver) for e in trace if getattr(e.content, "order", None) is not None}
-    up = {(e.receiver, e.sender) for e in trace if getattr(e.content, "report", None) is not None}
+    down = {(e.sender, e.receiver) for e in trace if getattr(e.content, "batch", None) is not None}
+    up = {(e.receiver, e.sender) for e in trace if getattr(e.content, "summary", None) is not None}
     assert down == up
     assert len(down) == len(problem.variables) - 1
 

@@ -18,7 +18,7 @@ from cecdpop.phases import Agent
 from cecdpop.phases.bucket import Axis
 from cecdpop.running import progress
 from cecdpop.solving.algorithms import ALGORITHMS
-from cecdpop.solving.solver import solve_without_advice
+from cecdpop.solving.solver import solve_for_timing
 from cecdpop.tables import table_class
 from cecdpop.tables.meter import Meter, OverBudgetError
 from tests.oracles import assert_answers, brute_force, toulbar2
@@ -126,7 +126,7 @@ def test_measured_memory_follows_the_budget(algorithm):
     peaks = []
     for table_bytes in 10**9, 3 * 10**6:
         tracemalloc.start()
-        result = solve_without_advice(problem, algorithm, budget=Budget(table_bytes=table_bytes))
+        result = solve_for_timing(problem, algorithm, budget=Budget(table_bytes=table_bytes))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert result.status == "optimal"
@@ -178,7 +178,7 @@ def test_agents_need_no_barrier_and_no_shared_meter(name):
     async def all_at_once(agent):
         for phase in algorithm.phases:
             await phase(agent)
-        if algorithm.is_exact:
+        if algorithm.exact:
             await clusters(agent, kind, Memory(5000, 2 * len(network.factors)), name == "cec-mb-dpop")
             await bounded_util(agent, kind, algorithm.tables == "sparse")
         else:
@@ -186,7 +186,7 @@ def test_agents_need_no_barrier_and_no_shared_meter(name):
 
     unruly_network(0)(agents, range(8)).run(all_at_once)
     assert [agent.value for agent in agents] == list(expected.assignment.values())
-    assert any(agent.counters["cut_assignments"] for agent in agents) == algorithm.is_exact
+    assert any(agent.counters["cut_assignments"] for agent in agents) == algorithm.exact
 
 
 def cluster_with(sizes, separators, cap):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from cecdpop import InputError
-from cecdpop.experiments.tasks import fingerprint
+from cecdpop.experiments.problems import fingerprint
 from cecdpop.paper.plans.plan import own_settings
 from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SWEEPS
 from cecdpop.paper.sources import COMMITTED, plotted

@@ -9,7 +9,7 @@ from cecdpop import Budget, Problem, hard, soft, solve
 from cecdpop.generators import random_dcop
 from cecdpop.phases.util import join_axes
 from cecdpop.running import progress
-from cecdpop.solving import supervision
+from cecdpop.solving import outlook
 from cecdpop.solving.algorithms import PAPERS_FIVE
 from cecdpop.tables import table_class
 from tests.oracles import assert_answers, brute_force
@@ -48,7 +48,7 @@ def test_the_advice_names_what_fits(monkeypatch):
 
 
 def test_more_than_the_free_memory_is_a_message(monkeypatch):
-    monkeypatch.setattr(supervision, "free_bytes", lambda: 10**9)
+    monkeypatch.setattr(outlook, "free_bytes", lambda: 10**9)
     result = solve(random_dcop(15, 10), "dpop", budget=Budget(table_bytes=10**15, rows=10**15))
     assert (result.stopped_by, "1.0 GB of memory free" in result.explanation) == ("memory", True)
 
@@ -108,13 +108,13 @@ def test_the_forecasts_read_the_clock_at_every_agent(algorithm, monkeypatch):
 
 
 def test_the_advice_takes_only_the_time_that_is_left(monkeypatch):
-    now, refuse = [0], supervision._dense_refusal
+    now, refuse = [0], outlook._dense_refusal
 
     def slowly(*arguments):
         now[0] = 5
         return refuse(*arguments)
 
     monkeypatch.setattr("cecdpop.tables.meter.monotonic", lambda: now[0])
-    monkeypatch.setattr(supervision, "_dense_refusal", slowly)
+    monkeypatch.setattr(outlook, "_dense_refusal", slowly)
     result = solve(random_dcop(20, 10), "dpop", time_limit=5)
     assert "Not checked, to save time: bfs-dpop, brc-dpop, h-dpop, cec-dpop." in result.explanation

@@ -203,3 +203,15 @@ def test_our_own_extensions_can_be_registered_like_anyones():
 def test_importing_the_package_loads_no_compiler():
     code = "import sys, cecdpop; print({'numba', 'distributed', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_an_agent_has_no_value_until_a_phase_sets_one():
+    seen = []
+
+    async def start(agent):
+        seen.append(getattr(agent, "value", "none"))
+        agent.value = 0
+
+    register_algorithm("twice", [start, start], tables=None)
+    solve(Problem({"x": [5]}), "twice")
+    assert seen == ["none", 0]

@@ -123,7 +123,7 @@ def test_integers_too_large_to_add_are_refused_not_called_infeasible():
 )
 @pytest.mark.parametrize("long_run", [0, math.inf], ids=["refused by a sample", "stopped in a join"])
 def test_over_budget_names_the_agent_and_the_size(algorithm, budget, words, long_run, monkeypatch):
-    monkeypatch.setattr("cecdpop.solving.supervision.LONG_RUN", long_run)
+    monkeypatch.setattr("cecdpop.solving.outlook.LONG_RUN", long_run)
     result = solve(random_dcop(20, 30, 0.5, 0.1), algorithm, budget=budget)
     assert (result.status, result.objective, result.assignment) == ("over_budget", None, {})
     assert all(text in result.explanation for text in ("of agent x", words, "--max-bytes"))

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from cecdpop import Budget, Problem, compare, estimate, hard, soft, solve
+from cecdpop.compiler.jit import UNCOMPILED, Kernel
 from cecdpop.generators import random_dcop, rlfa, worked_example
 from cecdpop.paths import DATA
 from cecdpop.solving.algorithms import BUILT_IN, PAPERS_FIVE
 from cecdpop.tables import tiny
-from cecdpop.tables.jit import UNCOMPILED, Kernel
 from cecdpop.tables.tiny import always_compiled, is_tiny, uncompiled_if_tiny
 from tests.bnb.hurry import hurry
 from tests.strategies import small_problem

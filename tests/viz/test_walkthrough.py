@@ -12,7 +12,7 @@ from PIL import Image
 
 from cecdpop import InputError, Problem, hard, soft
 from cecdpop.generators import random_dcop, worked_example
-from cecdpop.paper.report.refresh import WIDGET
+from cecdpop.paper.report.rendering import WIDGET
 from cecdpop.viz import walkthrough, widget
 from cecdpop.viz.frames import Frames
 from cecdpop.viz.pseudocode import STEPS, pseudocode

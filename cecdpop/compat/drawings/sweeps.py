@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cecdpop.experiments.averages import finished
+from cecdpop.experiments.averages import blank_unfinished
 from cecdpop.experiments.sweep import Sweep
 from cecdpop.paper.curves import published_points
 from cecdpop.paper.figures import parts, sweeps
@@ -16,7 +16,9 @@ def draw_sweep(summary: pd.DataFrame, sweep: Sweep, runs: pd.DataFrame | None = 
     rows = summary[summary.panel == sweep.panels[0].name]
     dots = rows.assign(seconds=float("nan"))
     if runs is not None:
-        dots = finished(runs[(runs.panel == sweep.panels[0].name) & runs.algorithm.isin(sweep.algorithms)])
+        dots = blank_unfinished(
+            runs[(runs.panel == sweep.panels[0].name) & runs.algorithm.isin(sweep.algorithms)]
+        )
     published = published_points(sweep.item)
     with paper_style():
         figure, ours = sweeps.canvas(sweep, published if is_papers(sweep) else published[:0])

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cecdpop.compiler.jit import kernel, popcount
 from cecdpop.model.costs import Costs
-from cecdpop.tables.jit import kernel, popcount
 
 # A member is one variable of one constraint. MASKS is where its values' supports start, if it has any.
 VARIABLE, STRIDE, MASKS = range(3)

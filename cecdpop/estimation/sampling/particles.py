@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cecdpop.compiler.jit import kernel, popcount
 from cecdpop.estimation.sampling.network import (
     EFFORT,
     FORWARD,
@@ -25,7 +26,6 @@ from cecdpop.estimation.sampling.network import (
     propagate,
 )
 from cecdpop.model.costs import Costs
-from cecdpop.tables.jit import kernel, popcount
 
 MOST_ROWS = 1e290  # a larger count is reported as this, so that sums of counts still fit a float
 SEARCH_EFFORT = 1_000_000  # for one particle; after that, it is taken to extend

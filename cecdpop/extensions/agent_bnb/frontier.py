@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cecdpop.extensions.agent_bnb.layout import COST, REPORT_LENGTH
+from cecdpop.extensions.agent_bnb.layout import COST, SUMMARY_LENGTH
 from cecdpop.model.costs import Costs
 from cecdpop.phases import Agent
 
@@ -23,7 +23,7 @@ LONGEST_TURN = 10_000_000  # table entries times nodes; nothing can interrupt a 
 
 
 class Needs(NamedTuple):
-    """Of the agents in a subtree. A node's bytes cover its slot, or its records in one round."""
+    """What a subtree's agents need. A node's bytes cover its slot, or its records in one round."""
 
     degrees: int  # the first three are summed
     table_bytes: int
@@ -31,7 +31,7 @@ class Needs(NamedTuple):
     most_node_bytes: int
     most_entries: int  # of one agent's tables
 
-    def joined(self, other: "Needs") -> "Needs":
+    def merge(self, other: "Needs") -> "Needs":
         return Needs(
             self.degrees + other.degrees,
             self.table_bytes + other.table_bytes,
@@ -41,8 +41,8 @@ class Needs(NamedTuple):
         )
 
 
-class Order(NamedTuple):
-    """The nodes of a round, as in `layout.py`."""
+class Batch(NamedTuple):
+    """The nodes that the root has chosen for a round, laid out as in `layout.py`."""
 
     nodes: Costs
     cuts: Costs
@@ -52,7 +52,7 @@ class Order(NamedTuple):
 
 
 class Node(NamedTuple):
-    """The state in a slot, with some domains cut."""
+    """An open node of the search: the state that is saved in a slot, with some domains cut further."""
 
     bound: int
     number: int  # breaks ties, in favour of the newest
@@ -61,41 +61,51 @@ class Node(NamedTuple):
 
 
 class Frontier:
-    """It dives from a stack. Now and then it shelves the stack, and goes on from the least bounds."""
+    """The open nodes. The search dives depth first from a stack.
+
+    Now and then the stack is emptied into a heap, so that the next dive starts from the least bounds.
+    """
 
     def __init__(self, agent: Agent, needs: Needs, scale: int) -> None:
         self.agent, self.scale = agent, scale
         # Connected parts search apart, so each keeps to its share of the budget.
-        share = agent.budget.table_bytes * needs.degrees // max(1, agent.told.degrees)
-        room = min(  # in nodes. One in a batch takes four: a slot, what is said, and twice what is heard
-            (share - needs.table_bytes) // (needs.node_bytes + 4 * OPEN_NODE_BYTES),
+        allowed_bytes = agent.budget.table_bytes * needs.degrees // max(1, agent.told.degrees)
+        # How many nodes fit. One in a batch counts as four: a slot, what is said, and twice what is heard.
+        capacity = min(
+            (allowed_bytes - needs.table_bytes) // (needs.node_bytes + 4 * OPEN_NODE_BYTES),
             AGENT_BYTES // needs.most_node_bytes,
         )
-        self.widest = max(1, min(WIDEST, room // 16, LONGEST_TURN // needs.most_entries))
-        self.most_slots = min(room - 4 * self.widest, MOST_SLOTS)
-        self.users, self.floors = [1], [0]  # by slot: the nodes that start from it, and its state's bound
-        self.free: list[int] = []
-        self.stack, self.shelf = [Node(0, 0, 0, ())], list[Node]()
-        self.batch: list[tuple[Node, int]] = []  # each with the slot that it is worked on in
-        self.upper = agent.told.top * scale
+        self.widest = max(1, min(WIDEST, capacity // 16, LONGEST_TURN // needs.most_entries))
+        self.most_slots = min(capacity - 4 * self.widest, MOST_SLOTS)
+        self.references = [1]  # by slot: how many nodes start from its state
+        self.slot_bounds = [0]  # by slot: the lower bound of its state
+        self.free_slots: list[int] = []
+        self.stack, self.heap = [Node(0, 0, 0, ())], list[Node]()
+        self.visiting: list[tuple[Node, int]] = []  # each with the slot that it is worked on in
+        self.upper = agent.told.top * scale  # the cost of the best assignment, once there is one
         self.best: int | None = None
-        self.made = self.dead_ends = self.shelved_at = 0
+        self.nodes_made = self.dead_ends = self.dive_started_at = 0
+
+    @property
+    def has_assignment(self) -> bool:
+        return self.upper < self.agent.told.top * self.scale
 
     @property
     def nbytes(self) -> int:
-        return OPEN_NODE_BYTES * (len(self.stack) + len(self.shelf) + len(self.batch))
+        return OPEN_NODE_BYTES * (len(self.stack) + len(self.heap) + len(self.visiting))
 
-    def order(self) -> Order:
+    def next_batch(self) -> Batch:
+        """Choose the nodes of the next round, and a slot to work on each in."""
         agent, limit = self.agent, self.upper - self.scale
-        least = min([self.upper, *(node.bound for node in self.stack + self.shelf[:1])])
+        least = min([self.upper, *(node.bound for node in self.stack + self.heap[:1])])
         agent.bound = -(-least // self.scale)
         width = min(FIRST_WIDTH + self.dead_ends, self.widest)
         # At the limit on nodes, an empty round still announces a better assignment. The next ends the run.
         left = agent.budget.nodes - agent.counters["search_nodes"]
         width = min(width, max(left, self.best is None))
-        self.batch, nodes, cuts = [], list[int](), list[int]()
-        while len(self.batch) < width and (self.stack or self.shelf):
-            node = self.stack.pop() if self.stack else heappop(self.shelf)
+        self.visiting, nodes, cuts = [], list[int](), list[int]()
+        while len(self.visiting) < width and (self.stack or self.heap):
+            node = self.stack.pop() if self.stack else heappop(self.heap)
             if node.bound > limit:
                 self._release(node.slot)
                 continue
@@ -104,24 +114,28 @@ class Frontier:
             chain = node.cuts
             while chain:
                 cut, chain = chain
-                cuts += len(self.batch), *cut
-            source, (node, target) = node.slot, self._placed(node)
-            nodes += source, target, limit - self.floors[source]
-            self.batch.append((node, target))
+                cuts += len(self.visiting), *cut
+            source, (node, target) = node.slot, self._assign_slot(node)
+            nodes += source, target, limit - self.slot_bounds[source]
+            self.visiting.append((node, target))
         is_over = least > limit
-        return Order(np.array(nodes, np.int64), np.array(cuts, np.int64), len(self.users), self.best, is_over)
+        return Batch(
+            np.array(nodes, np.int64), np.array(cuts, np.int64), len(self.references), self.best, is_over
+        )
 
-    def hear(self, report: Costs) -> None:
+    def settle_nodes(self, summary: Costs) -> None:
         """Close each node of the round, or split it, or visit it again if its gap has just halved."""
-        rows, self.best = report.reshape(-1, REPORT_LENGTH).tolist(), None
+        rows, self.best = summary.reshape(-1, SUMMARY_LENGTH).tolist(), None
         for i, row in enumerate(rows):
             if row[COST] < self.upper:
                 self.upper, self.best = row[COST], i
         opened = []  # each with a guess at its least cost
-        for (node, target), (gain, _, score, variable, pivot, lean) in zip(self.batch, rows, strict=True):
-            bound, is_saved = self.floors[node.slot] + gain, node.slot == target
+        for (node, target), (gain, _, score, variable, pivot, extra_cost) in zip(
+            self.visiting, rows, strict=True
+        ):
+            bound, is_saved = self.slot_bounds[node.slot] + gain, node.slot == target
             if is_saved:
-                self.floors[target] = bound
+                self.slot_bounds[target] = bound
             else:
                 self._release(target)
             bound = max(bound, node.bound)
@@ -130,40 +144,46 @@ class Frontier:
                 self._release(node.slot)
                 self.dead_ends += 1
             elif is_saved and gain > gap:
-                opened.append((bound, self._node(bound, node.slot, ())))
+                opened.append((bound, self._make_node(bound, node.slot, ())))
             else:
-                self.users[node.slot] += 1
-                for extra, cut in (-lean, (variable, 0, pivot)), (lean, (variable, pivot, NO_END)):
-                    opened.append((bound + max(extra, 0), self._node(bound, node.slot, (cut, node.cuts))))
+                self.references[node.slot] += 1
+                halves = (-extra_cost, (variable, 0, pivot)), (extra_cost, (variable, pivot, NO_END))
+                for extra, cut in halves:
+                    opened.append(
+                        (bound + max(extra, 0), self._make_node(bound, node.slot, (cut, node.cuts)))
+                    )
         self.stack += [node for _, node in sorted(opened, reverse=True)]
-        if self.dead_ends >= self.shelved_at + DIVE and 2 * self._slots_in_use() < self.most_slots:
-            self.shelved_at = self.dead_ends
+        if self.dead_ends >= self.dive_started_at + DIVE and 2 * self._slots_in_use() < self.most_slots:
+            self.dive_started_at = self.dead_ends
             while self.stack:
-                heappush(self.shelf, self.stack.pop())
+                heappush(self.heap, self.stack.pop())
 
-    def _node(self, bound: int, slot: int, cuts: tuple[Any, ...]) -> Node:
-        self.made += 1
-        return Node(bound, -self.made, slot, cuts)
+    def _make_node(self, bound: int, slot: int, cuts: tuple[Any, ...]) -> Node:
+        self.nodes_made += 1
+        return Node(bound, -self.nodes_made, slot, cuts)
 
-    def _placed(self, node: Node) -> tuple[Node, int]:
-        """The node as it will be saved, and the slot to work in. When slots are short, that is only lent."""
-        if self.users[node.slot] == 1:
+    def _assign_slot(self, node: Node) -> tuple[Node, int]:
+        """Find a slot to work on a node in. Returns the node as it will be saved, and that slot.
+
+        When slots are short, the slot is only lent for the round, and the node keeps its old one.
+        """
+        if self.references[node.slot] == 1:
             return Node(node.bound, node.number, node.slot, ()), node.slot
-        if not self.free:
-            self.free.append(len(self.users))
-            self.users.append(0)
-            self.floors.append(0)
-        target = self.free.pop()
-        self.users[target], self.floors[target] = 1, self.floors[node.slot]
+        if not self.free_slots:
+            self.free_slots.append(len(self.references))
+            self.references.append(0)
+            self.slot_bounds.append(0)
+        target = self.free_slots.pop()
+        self.references[target], self.slot_bounds[target] = 1, self.slot_bounds[node.slot]
         if self._slots_in_use() > self.most_slots:
             return node, target
         self._release(node.slot)
         return Node(node.bound, node.number, target, ()), target
 
     def _release(self, slot: int) -> None:
-        self.users[slot] -= 1
-        if not self.users[slot]:
-            self.free.append(slot)
+        self.references[slot] -= 1
+        if not self.references[slot]:
+            self.free_slots.append(slot)
 
     def _slots_in_use(self) -> int:
-        return len(self.users) - len(self.free)
+        return len(self.references) - len(self.free_slots)

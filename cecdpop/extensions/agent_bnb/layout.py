@@ -1,4 +1,26 @@
-"""An agent's own tables, and what it keeps and sends about a search node, laid out for the kernels."""
+"""An agent's own tables, and what it keeps and sends about a search node, laid out for the kernels.
+
+A batch, a message and a summary are each flat vectors of integers, with one entry after another. The
+constants below name the places within an entry. For example, take an agent x with the values 0, 1 and 2.
+
+The root's batch starts a node from the state in slot 4, works on it in slot 7, and lets its bound rise by up
+to 90. Its one cut keeps only the values 1 and 2 of variable 5:
+
+    nodes   SOURCE  TARGET  GAP        cuts   CUT_NODE  CUT_VARIABLE  LOW  HIGH
+              4       7     90                   0           5         1    3
+
+x has the values 0 and 2 left, and has raised the bound by 30. It picks the second of those values, and has
+moved the costs 12 and -5 out of the one table that it shares with y. Its message to y has this record:
+
+    ROOM  PICK  SIZE | values | moved out of that table
+     60    1     2   |  0  2  |  12  -5
+
+Its summary tells its parent that its subtree raised the bound by 30, and that their picks cost 75. The best
+bid has the score 800. It would split variable 5 below the value 2, and the upper half costs 9 more:
+
+    GAIN  COST  SCORE  BIDDER  PIVOT  EXTRA_COST
+     30    75    800     5       2        9
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -6,13 +28,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cecdpop.bnb.lanes import LANES
+from cecdpop.compiler.lanes import LANES
 from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.phases import Agent
 
 # The entries of `Own.counts`. Neighbours are numbered so that the EARLIER ones of a forward pass come first.
 VARIABLE, VALUES, TABLES, NEIGHBOURS, EARLIER, STATE_LENGTH, CHECKS = range(7)
-# An order has three numbers for each node: the slot to start from, the slot to work in, and how far the
+# A batch has three numbers for each node: the slot to start from, the slot to work in, and how far the
 # bound may still rise. It has four for each cut, which keeps a variable's values from LOW up to below HIGH.
 SOURCE, TARGET, GAP, NODE_LENGTH = range(4)
 CUT_NODE, CUT_VARIABLE, LOW, HIGH, CUT_LENGTH = range(5)
@@ -20,13 +42,13 @@ CUT_NODE, CUT_VARIABLE, LOW, HIGH, CUT_LENGTH = range(5)
 # a dead end), the place of the sender's pick among its values, and how many values it has left. Then come
 # those values, and for each table that the two agents share, the cost moved out of it for each value.
 ROOM, PICK, SIZE, HEAD = range(4)
-# A report has, for each node, the rise of the bound and the cost of the picks, both summed over a subtree.
+# A summary has, for each node, the rise of the bound and the cost of the picks, both summed over a subtree.
 # Then comes the best bid to split: the variable, its upper half's least value, and that half's extra cost.
-GAIN, COST, SCORE, BIDDER, PIVOT, LEAN, REPORT_LENGTH = range(7)
+GAIN, COST, SCORE, BIDDER, PIVOT, EXTRA_COST, SUMMARY_LENGTH = range(7)
 
 
 class Own(NamedTuple):
-    """What never leaves the agent. A link is a table together with one of its other variables."""
+    """An agent's tables and working space. A link is a table together with one of its other variables."""
 
     counts: Costs
     unary: Costs
@@ -49,7 +71,7 @@ class Own(NamedTuple):
 
 
 class Turn(NamedTuple):
-    """One pass through an agent, for all the nodes of a round."""
+    """What an agent reads and writes in one turn, for all the nodes of a round."""
 
     nodes: Costs
     cuts: Costs
@@ -57,13 +79,14 @@ class Turn(NamedTuple):
     heard: Costs  # this round's messages, end to end
     said: Costs
     picks: Costs  # by node
-    reports: Costs  # its own, then its children's
+    summaries: Costs  # its own, then its children's
 
 
 def lay_out(agent: Agent, earlier: Sequence[int], later: Sequence[int], scale: int) -> Own:
+    """Lay out an agent's constraints for the kernels, with their costs multiplied by `scale`."""
     me, size = agent.number, len(agent.domains[agent.number])
     place = {x: i for i, x in enumerate([*earlier, *later])}
-    unary, vectors = _blank(size), [1] * len(place)
+    unary, vectors = _zeros(size), [1] * len(place)
     tables, links, link_start = [], [], [0]
     for factor in sorted(agent.factors, key=lambda factor: factor.scope):  # neighbours must list them alike
         others = sorted((x for x in factor.scope if x != me), key=place.__getitem__)
@@ -83,26 +106,26 @@ def lay_out(agent: Agent, earlier: Sequence[int], later: Sequence[int], scale: i
     by_link = np.array(links, np.int64).reshape(-1, 3).T.copy()
     return Own(
         counts=_vector([me, size, len(tables), len(place), len(earlier), state_length, 0]),
-        unary=_scaled(unary, scale),
-        costs=_scaled(np.concatenate([*tables, _blank(LANES)]), scale),  # a block may pass the last row's end
+        unary=_scale(unary, scale),
+        costs=_scale(np.concatenate([*tables, _zeros(LANES)]), scale),  # a block may pass the last row's end
         cost_start=_vector([0, *accumulate(table.size for table in tables)]),
         link_start=_vector(link_start),
         neighbour=by_link[0],
         stride=by_link[1],
         vector=by_link[2],
         vectors=_vector(vectors),
-        read_at=_blank(len(place)),
-        write_at=_blank(len(place)),
-        values=_blank(size),
-        least=_blank(size + LANES),
-        merit=_blank(size),
-        listed=_blank(len(tables)),
-        rows=_blank(most_rows),
-        sums=_blank(most_rows),
+        read_at=_zeros(len(place)),
+        write_at=_zeros(len(place)),
+        values=_zeros(size),
+        least=_zeros(size + LANES),
+        merit=_zeros(size),
+        listed=_zeros(len(tables)),
+        rows=_zeros(most_rows),
+        sums=_zeros(most_rows),
     )
 
 
-def _scaled(costs: Costs, scale: int) -> Costs:
+def _scale(costs: Costs, scale: int) -> Costs:
     return np.multiply(costs, scale, out=costs, where=costs < FORBIDDEN)
 
 
@@ -110,5 +133,5 @@ def _vector(numbers: Sequence[int]) -> Costs:
     return np.array(numbers, np.int64)
 
 
-def _blank(length: int) -> Costs:
+def _zeros(length: int) -> Costs:
     return np.zeros(length, np.int64)

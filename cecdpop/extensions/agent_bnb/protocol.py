@@ -1,17 +1,17 @@
 """Who sends what, and when.
 
 A round is a forward and a backward pass through the agents, for a batch of search nodes at once. The
-root's order travels down the tree with the first pass, and the reports come up it with the second.
+root's batch travels down the tree with the first pass, and the summaries come up it with the second.
 """
 
 from itertools import count
 from typing import NamedTuple
 
-from cecdpop.extensions.agent_bnb.frontier import Frontier, Needs, Order
-from cecdpop.extensions.agent_bnb.worker import Worker
+from cecdpop.compiler.jit import load_kernels
+from cecdpop.extensions.agent_bnb.frontier import Batch, Frontier, Needs
+from cecdpop.extensions.agent_bnb.searcher import Searcher
 from cecdpop.model.costs import Costs
 from cecdpop.phases import Agent, InfeasibleError
-from cecdpop.tables.jit import load_kernels
 
 
 class Colour(NamedTuple):
@@ -20,53 +20,55 @@ class Colour(NamedTuple):
 
 class Forward(NamedTuple):
     records: Costs
-    order: Order | None  # to a child
+    batch: Batch | None  # to a child
 
 
 class Backward(NamedTuple):
     records: Costs
-    report: Costs | None  # to the parent
+    summary: Costs | None  # to the parent
 
 
 def load() -> None:
+    """Compile the kernels, or load them from the cache."""
     load_kernels(__package__)
 
 
 async def search(agent: Agent) -> None:
+    """Take part in rounds until the root has no open node left."""
     earlier, later = await _take_places(agent)
-    worker = Worker(agent, earlier, later)
-    needs = await _add_up(agent, worker.needs())
-    frontier = Frontier(agent, needs, worker.scale) if agent.is_root else None
+    searcher = Searcher(agent, earlier, later)
+    needs = await _add_up_needs(agent, searcher.needs())
+    frontier = Frontier(agent, needs, searcher.scale) if agent.is_root else None
     children = set(agent.children)
     while True:
         forward = dict(await agent.gather(Forward, len(earlier)))
-        order = frontier.order() if frontier else next(m.order for m in forward.values() if m.order)
-        if order.best is not None:
-            agent.value = int(worker.picks[order.best])
+        batch = frontier.next_batch() if frontier else next(m.batch for m in forward.values() if m.batch)
+        if batch.best is not None:
+            agent.value = int(searcher.picks[batch.best])
             agent.report(agent.rounds)
-        said = worker.forward(order, [forward[x].records for x in earlier])
+        said = searcher.go_forward(batch, [forward[x].records for x in earlier])
         for x, records in zip(later, said, strict=True):
-            agent.send(x, Forward(records, order if x in children else None))
-        if order.is_over:
+            agent.send(x, Forward(records, batch if x in children else None))
+        if batch.is_over:
             break
 
         backward = dict(await agent.gather(Backward, len(later)))
-        reports = [report for x in later if (report := backward[x].report) is not None]
-        said, report = worker.backward([backward[x].records for x in later], reports)
+        summaries = [summary for x in later if (summary := backward[x].summary) is not None]
+        said, summary = searcher.go_backward([backward[x].records for x in later], summaries)
         for x, records in zip(earlier, said, strict=True):
-            agent.send(x, Backward(records, report if x == agent.parent else None))
-        agent.hold(worker.nbytes + (frontier.nbytes if frontier else 0))
+            agent.send(x, Backward(records, summary if x == agent.parent else None))
+        agent.hold(searcher.nbytes + (frontier.nbytes if frontier else 0))
         if frontier:
-            frontier.hear(report)
+            frontier.settle_nodes(summary)
         agent.rounds += 1
     agent.hold(0)
-    if frontier and not hasattr(agent, "value"):
+    if frontier and not frontier.has_assignment:
         finding = "the search ruled out every assignment of {0} and the variables connected to it"
         raise InfeasibleError(finding, agent.number)
 
 
 async def _take_places(agent: Agent) -> tuple[list[int], list[int]]:
-    """Its neighbours before and after it in a forward pass, which goes by depth and then by colour.
+    """Find its neighbours before and after it in a forward pass, which goes by depth and then by colour.
 
     Neighbours of one depth take different colours, and as few as they can, so that many work at once.
     """
@@ -83,10 +85,10 @@ async def _take_places(agent: Agent) -> tuple[list[int], list[int]]:
     return earlier, [x for x in agent.neighbours if places[x] > (agent.depth, own)]
 
 
-async def _add_up(agent: Agent, needs: Needs) -> Needs:
-    """The needs of its subtree."""
+async def _add_up_needs(agent: Agent, needs: Needs) -> Needs:
+    """Add up the needs of its subtree, and pass them to its parent."""
     for _, theirs in await agent.gather(Needs, len(agent.children)):
-        needs = needs.joined(theirs)
+        needs = needs.merge(theirs)
     if agent.parent is not None:
         agent.send(agent.parent, needs)
     return needs

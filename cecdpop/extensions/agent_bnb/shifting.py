@@ -5,8 +5,8 @@ out, and that is never negative.
 A dropped value costs FORBIDDEN. `state` is where the node's slot starts, and `size` counts `own.values`.
 """
 
-from cecdpop.bnb.jit import inner_kernel
-from cecdpop.bnb.lanes import LANES, lesser, load, minus, repeated, store
+from cecdpop.compiler.lanes import LANES, lesser, load, minus, repeated, store
+from cecdpop.compiler.search_kernels import inner_kernel
 from cecdpop.extensions.agent_bnb.layout import CHECKS, HEAD, PICK, SIZE, VALUES, Own, Turn
 from cecdpop.model.costs import FORBIDDEN
 

@@ -16,7 +16,7 @@ from cecdpop.model.problem import Problem
 from cecdpop.phases import Agent, dfs_tree
 from cecdpop.running.run import Run
 from cecdpop.solving.algorithms import Algorithm, label
-from cecdpop.solving.solver import solve_without_advice as solve
+from cecdpop.solving.solver import solve_for_timing as solve
 
 WORKERS = 3
 ROUND_TRIPS = 100

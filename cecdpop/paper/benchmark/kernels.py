@@ -21,7 +21,7 @@ from cecdpop.paper.benchmark.timing import timed
 from cecdpop.paths import DATA
 from cecdpop.solving.algorithms import BNB, label
 from cecdpop.solving.estimation import estimate
-from cecdpop.solving.solver import solve_without_advice as solve
+from cecdpop.solving.solver import solve_for_timing as solve
 from cecdpop.tables.dense import DenseTable
 
 

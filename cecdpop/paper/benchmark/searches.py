@@ -18,8 +18,8 @@ import pandas as pd
 
 from cecdpop import bnb
 from cecdpop.errors import InputError, InputWarning
+from cecdpop.experiments.preview import progress_bar
 from cecdpop.experiments.problems import named_problems
-from cecdpop.experiments.runner import progress
 from cecdpop.formats import load, save
 from cecdpop.generators import random_dcop, worked_example
 from cecdpop.model.budget import Budget
@@ -29,7 +29,7 @@ from cecdpop.paper.benchmark.timing import timed
 from cecdpop.paper.settings import FIGURES
 from cecdpop.simulator.clock import work_clock
 from cecdpop.solving.algorithms import BNB, CROSS_EDGE
-from cecdpop.solving.solver import solve_without_advice as solve
+from cecdpop.solving.solver import solve_for_timing as solve
 
 TOULBAR2 = "toulbar2"
 SOLVERS = {BNB: (), f"{BNB} without CeC": (CROSS_EDGE,)}
@@ -57,7 +57,7 @@ def search_against_toulbar2(
     sweeps = [sweep for sweep in FIGURES.values() if seconds or sweep.item != "fig14"]
     tasks = [(s, x, i) for s in sweeps for x in s.panels[0].values[:points] for i in range(instances)]
     rows = []
-    for sweep, x, index in progress("searches", tasks):
+    for sweep, x, index in progress_bar("searches", tasks):
         _, problem = sweep.instance(sweep.panels[0], x, index)
         place = {"item": sweep.item, "x": x, "instance": index}
         for name, without in SOLVERS.items():
@@ -79,7 +79,7 @@ def anytime(folder: str | Path, seconds: int) -> pd.DataFrame:
     """
     solve(worked_example(), BNB)
     tables, plans = [], {}
-    for name, _, source in progress("radio", named_problems(folder)):
+    for name, _, source in progress_bar("radio", named_problems(folder)):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # it names the objective, which both solvers share
             problem = source()

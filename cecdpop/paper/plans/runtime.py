@@ -8,8 +8,8 @@ from IPython.display import Image, Markdown
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cecdpop.experiments.averages import finished, summarise
-from cecdpop.experiments.statistics import SpeedUp, by_instance, mean_speed_up, speed_up
+from cecdpop.experiments.averages import blank_unfinished, summarise
+from cecdpop.experiments.statistics import SpeedUp, mean_speed_up, pivot_by_instance, speed_up
 from cecdpop.model.quantities import byte_size, count, duration
 from cecdpop.paper import findings, tables
 from cecdpop.paper.curves import published_points
@@ -75,7 +75,7 @@ class RuntimePlan(StatedPlan):
         papers = SWEEPS[self.item].panels[1]
         is_committed = saved["fixed"] == papers.fixed and set(saved["values"]) <= set(papers.values)
         if is_committed and not saved["latency"] and not small.is_saved.all():
-            sources["committed results"] = finished(committed([self.item]).query("panel == @SCALED"))
+            sources["committed results"] = blank_unfinished(committed([self.item]).query("panel == @SCALED"))
         table = pd.DataFrame(
             {f"{label(self.reference)}, against": [label(name) for name in self._others(small)]}
         )
@@ -116,7 +116,9 @@ class RuntimePlan(StatedPlan):
         return [name for name in runs.algorithm.unique() if name != self.reference]
 
     def _speed_up(self, runs: pd.DataFrame, baseline: str, column: str) -> SpeedUp | None:
-        return speed_up(by_instance(runs, self.reference, column), by_instance(runs, baseline, column))
+        return speed_up(
+            pivot_by_instance(runs, self.reference, column), pivot_by_instance(runs, baseline, column)
+        )
 
     def _comparison(self, runs: pd.DataFrame, place: str) -> str:
         """A search has no projection, so it is compared on the instances that both really solved."""

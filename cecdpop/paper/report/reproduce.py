@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cecdpop.errors import unknown
-from cecdpop.experiments.folders import exclusive
+from cecdpop.experiments.locks import lock_folder
 from cecdpop.experiments.records import are_alike
 from cecdpop.experiments.store import load_runs
 from cecdpop.paper import sources
@@ -39,7 +39,7 @@ def reproduce(names: Sequence[str], profile: str, out: str | Path, /, **paramete
             raise unknown("item", name, known)
     chosen = {name: known[name] for name in names or known}
     written, redraw = _checked_tables(chosen, given), bool(given.get("redraw"))
-    with exclusive(out := out_folder(given["out"]).resolve()):
+    with lock_folder(out := out_folder(given["out"]).resolve()):
         run_notebooks(chosen, out, given)
         tables = {name: load_runs(out / "results" / f"{name}.csv") for name in written if not redraw}
         check = sum((_against_committed(name, runs) for name, runs in tables.items()), NOTHING)

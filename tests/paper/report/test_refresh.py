@@ -1,7 +1,8 @@
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from cecdpop.paper.report.refresh import WIDGET, keep_outputs
+from cecdpop.paper.report.refresh import keep_outputs
+from cecdpop.paper.report.rendering import WIDGET
 
 
 def test_only_lasting_outputs_are_kept(tmp_path):

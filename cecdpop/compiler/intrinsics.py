@@ -1,4 +1,4 @@
-"""The machine code of the instructions in lanes.py and jit.py.
+"""The machine code of the instructions in lanes.py, jit.py and search_kernels.py.
 
 LLVM turns the arithmetic into whatever vector instructions the processor has, with the same results on all.
 """
@@ -9,8 +9,8 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 
-from cecdpop.bnb.lanes import LANES
-from cecdpop.tables.jit import WORD, intrinsic
+from cecdpop.compiler.jit import WORD, intrinsic
+from cecdpop.compiler.lanes import LANES
 
 _VECTOR = ir.VectorType(ir.IntType(64), LANES)
 
@@ -92,3 +92,19 @@ def pointers(context: Any, vectors: Any) -> Any:
         return context.make_tuple(builder, result, [view(context, builder, item).data for item in items])
 
     return result(vectors), generate
+
+
+@intrinsic
+def peek(context: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.inttoptr(arguments[0], ir.IntType(64).as_pointer()))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def popcount(context: Any, mask: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate

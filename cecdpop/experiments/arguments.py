@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from cecdpop.errors import InputError, require_integer, require_number, unknown
-from cecdpop.experiments.sweep import Panel, Sweep, as_json, is_users, typed
+from cecdpop.experiments.measure import Conditions
+from cecdpop.experiments.sweep import Panel, Sweep, as_json, is_users_generator, normalise_argument
 from cecdpop.model.budget import Budget
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import byte_size
 from cecdpop.paths import out_folder
-from cecdpop.solving.algorithms import NAMES, checked_steps, steps_off, takes_order
+from cecdpop.solving.algorithms import NAMES, checked_steps, split_name, takes_order
+from cecdpop.solving.arguments import checked_budget
 from cecdpop.solving.memory import free_bytes
 
 MEASURES = ("runs", "pairs", "feasibility")
@@ -30,14 +32,16 @@ def checked_algorithms(algorithms: Sequence[str] | None) -> tuple[str, ...]:
     if not isinstance(names, Iterable) or not (names := tuple(dict.fromkeys(map(str, names)))):
         raise InputError(f"algorithms must list at least one name, not {algorithms!r}")
     for name in names:
-        checked_steps(*steps_off(name))
+        checked_steps(*split_name(name))
     return names
 
 
-def checked_budget(budget: Budget | None, time_limit: float | None) -> Budget:
-    if budget is not None and not isinstance(budget, Budget):
-        raise InputError(f"budget must be a cecdpop.Budget, not {budget!r}")
-    return (budget or Budget()).within(time_limit)
+def checked_conditions(
+    budget: Budget | None, time_limit: float | None, latency: float, seed: int
+) -> Conditions:
+    require_number("latency", latency, 0)
+    require_integer("seed", seed, 0)
+    return Conditions(checked_budget(budget, time_limit), latency=float(latency), seed=int(seed))
 
 
 def checked_folder(name: str, folder: object) -> Path | None:
@@ -82,7 +86,8 @@ def checked_panel(
     return panel
 
 
-def limited(panel: Panel, instances: int, measured: int | None, most_rows: float | None) -> Panel:
+def limit_panel(panel: Panel, instances: int, measured: int | None, most_rows: float | None) -> Panel:
+    """Say how many instances a panel has, and which of them are really run."""
     require_integer("instances", instances, 1)
     if measured is not None:
         require_integer("measured", measured, 0)
@@ -94,7 +99,8 @@ def limited(panel: Panel, instances: int, measured: int | None, most_rows: float
 
 
 def check_size(sweep: Sweep) -> None:
-    rows = sum(len(p.values) * sweep.instances_of(p) * len(sweep.solvers_of(p)) for p in sweep.panels)
+    """Refuse a sweep whose rows would not fit in memory."""
+    rows = sum(len(p.values) * sweep.instances_of(p) * len(sweep.algorithms_of(p)) for p in sweep.panels)
     if rows > FEW_ROWS and rows * ROW_BYTES > (free := free_bytes()):
         raise InputError(
             f"instances: the table would have {rows:,} rows, too many for the "
@@ -102,8 +108,8 @@ def check_size(sweep: Sweep) -> None:
         )
 
 
-def named(sweep: Sweep, name: str, measure: str) -> Sweep:
-    """The sweep as one panel of a table of runs, with its settings written in the one way that is saved."""
+def name_sweep(sweep: Sweep, name: str, measure: str) -> Sweep:
+    """Make the sweep a panel of a table of runs, with its settings written in the one way that is saved."""
     parts = re.fullmatch(r"(\w[\w-]*)(?:/(\w[^\n]*))?", name) if isinstance(name, str) else None
     if not parts:
         raise InputError(f"name must be a word such as 'rings', or with a panel 'rings/small', not {name!r}")
@@ -112,16 +118,21 @@ def named(sweep: Sweep, name: str, measure: str) -> Sweep:
     (panel,) = sweep.panels
     if any(isinstance(x, bool) or not isinstance(x, Real) or not isfinite(x) for x in panel.values):
         raise InputError(f"the values of a named sweep must be numbers, not {list(panel.values)!r}")
-    values = tuple(typed(panel.generator, panel.varies, json.loads(as_json(x))) for x in panel.values)
+    values = tuple(
+        normalise_argument(panel.generator, panel.varies, json.loads(as_json(x))) for x in panel.values
+    )
     if len(set(values)) < len(values):
         raise InputError(f"values must list distinct values of {panel.varies}, not {list(panel.values)!r}")
-    panel = replace(panel, name=parts[2] or "all", values=values, fixed=essential(panel))
+    panel = replace(panel, name=parts[2] or "all", values=values, fixed=recorded_arguments(panel))
     kinds = {"counts_pairs": measure == "pairs", "decides": measure == "feasibility", "is_named": True}
     return replace(sweep, item=parts[1], panels=(panel,), **kinds)  # type: ignore[arg-type]
 
 
-def essential(panel: Panel) -> dict[str, Any]:
-    """The fixed settings. To spell out a default of one of our generators must not change its problems."""
+def recorded_arguments(panel: Panel) -> dict[str, Any]:
+    """The generator's fixed arguments, as a record keeps them.
+
+    They decide the seeds, so they are the same whether or not a default of our generators is spelt out.
+    """
     try:
         fixed = json.loads(as_json(dict(panel.fixed)))
     except (TypeError, ValueError, RecursionError):
@@ -129,7 +140,7 @@ def essential(panel: Panel) -> dict[str, Any]:
             "a named sweep saves its settings, so they must be numbers, text or "
             f"lists, not {panel.fixed!r:.200}"
         ) from None
-    if is_users(panel.generator):
+    if is_users_generator(panel.generator):
         return dict(panel.fixed)  # JSON would turn its tuples and arrays into lists, and its keys into text
     kept = {}
     for name, parameter in signature(panel.generator).parameters.items():
@@ -137,5 +148,5 @@ def essential(panel: Panel) -> dict[str, Any]:
         if name in ("seed", panel.varies) or value is Parameter.empty:
             continue
         if parameter.kind != Parameter.KEYWORD_ONLY or json.dumps(value) != json.dumps(parameter.default):
-            kept[name] = typed(panel.generator, name, value)
+            kept[name] = normalise_argument(panel.generator, name, value)
     return kept

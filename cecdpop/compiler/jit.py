@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cecdpop.compiler.digest import globals_of, kernel_digest
 from cecdpop.model.collector import no_garbage_collection
-from cecdpop.tables.sources import globals_of, kernel_digest
 
 WORD = 8  # bytes
 # While this is set, kernels run uncompiled, and add the seconds of each call to it.
@@ -194,13 +194,13 @@ def address(array: NDArray[Any]) -> int:
     return array.ctypes.data
 
 
-@instruction("cecdpop.tables.intrinsics")
+@instruction("cecdpop.compiler.intrinsics")
 def peek(at: int) -> np.int64:
     """The int64 at an address."""
     return np.int64(ctypes.c_int64.from_address(int(at)).value)
 
 
-@instruction("cecdpop.tables.intrinsics")
+@instruction("cecdpop.compiler.intrinsics")
 def popcount(mask: int) -> np.int64:
     """How many bits are set."""
     return np.int64((int(mask) % 2**64).bit_count())

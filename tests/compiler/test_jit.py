@@ -9,16 +9,16 @@ import pytest
 
 import cecdpop
 from cecdpop.compile import all_kernels
-from cecdpop.tables import jit
-from cecdpop.tables.jit import kernel, popcount
+from cecdpop.compiler import jit
+from cecdpop.compiler.jit import kernel, popcount
 
 MODULES = {
     "__init__": "",
     "unrelated": "",
     "constants": "STEP = 1",
-    "callee": "from cecdpop.tables.jit import kernel\nfrom . import constants\n"
+    "callee": "from cecdpop.compiler.jit import kernel\nfrom . import constants\n"
     "@kernel()\ndef step(x): return x + constants.STEP",
-    "caller": "from cecdpop.tables.jit import kernel\nfrom toy.callee import step\n"
+    "caller": "from cecdpop.compiler.jit import kernel\nfrom toy.callee import step\n"
     "@kernel('i8(i8)')\ndef twice(x): return step(step(x))",
 }
 # A fresh import of the toy package stands for a new process, and costs far less.
@@ -27,7 +27,7 @@ import pathlib, sys
 def run():
     for name in [name for name in sys.modules if name.startswith("toy")]:
         del sys.modules[name]
-    sys.modules.pop("cecdpop.tables.jit", None), sys.modules.pop("cecdpop.tables.sources", None)
+    sys.modules.pop("cecdpop.compiler.jit", None), sys.modules.pop("cecdpop.compiler.digest", None)
     from toy.caller import twice
     print(twice(0), "loaded" if twice.stats.cache_hits else "compiled")
 run()

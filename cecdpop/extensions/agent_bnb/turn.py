@@ -1,6 +1,6 @@
-"""One agent's step in a pass. For each node it collects, prunes, picks, shares and tells."""
+"""One agent's turn in a pass. For each node it collects costs, prunes, picks, shares costs and tells."""
 
-from cecdpop.bnb.jit import entry_kernel, inner_kernel, pointers
+from cecdpop.compiler.search_kernels import entry_kernel, inner_kernel, pointers
 from cecdpop.extensions.agent_bnb.choices import bid, drop_dominated, pick_again, pick_first
 from cecdpop.extensions.agent_bnb.layout import (
     CHECKS,
@@ -17,12 +17,12 @@ from cecdpop.extensions.agent_bnb.layout import (
     NEIGHBOURS,
     NODE_LENGTH,
     PICK,
-    REPORT_LENGTH,
     ROOM,
     SCORE,
     SIZE,
     SOURCE,
     STATE_LENGTH,
+    SUMMARY_LENGTH,
     TABLES,
     TARGET,
     VALUES,
@@ -37,25 +37,28 @@ DEAD_END = 0, 0, -1  # no values, no pick and no room
 
 
 @entry_kernel(Own, Turn, int, int, int, int)
-def step(own: Own, turn: Turn, nodes: int, cuts: int, children: int, forward: int) -> int:
-    """`own.read_at` and `own.write_at` go from each message's start to its end. Returns the checks made."""
+def take_turn(own: Own, turn: Turn, nodes: int, cuts: int, children: int, forward: int) -> int:
+    """Visit every node of the round, and return the number of checks made.
+
+    `own.read_at` and `own.write_at` move from each message's start to its end, a record at a time.
+    """
     own, turn = pointers(own), pointers(turn)
     earlier, neighbours = own.counts[EARLIER], own.counts[NEIGHBOURS]
     speakers, first, last = (earlier, earlier, neighbours) if forward else (neighbours, 0, earlier)
     own.counts[CHECKS] = 0
     if forward:
         _restore(own, turn, nodes, cuts)
-    _merge_reports(turn, nodes, children)
+    _merge_summaries(turn, nodes, children)
     for node in range(nodes):
         state = turn.nodes[node * NODE_LENGTH + TARGET] * own.counts[STATE_LENGTH]
-        report = node * REPORT_LENGTH
+        summary = node * SUMMARY_LENGTH
         # Gains along any one path of messages are distinct, and so are those in its subtree.
-        room = turn.nodes[node * NODE_LENGTH + GAP] - turn.reports[report + GAIN]
+        room = turn.nodes[node * NODE_LENGTH + GAP] - turn.summaries[summary + GAIN]
         for x in range(speakers):
             room = min(room, turn.heard[own.read_at[x] + ROOM])
         size, pick, room = _visit(own, turn, node, state, room, forward) if room >= 0 else DEAD_END
         if not size:
-            turn.reports[report + GAIN] = turn.reports[report + COST] = FORBIDDEN
+            turn.summaries[summary + GAIN] = turn.summaries[summary + COST] = FORBIDDEN
         _tell(own, turn, state, size, pick, room, first, last)
         for x in range(speakers):
             own.read_at[x] += HEAD + own.vectors[x] * turn.heard[own.read_at[x] + SIZE]
@@ -80,22 +83,23 @@ def _restore(own: Own, turn: Turn, nodes: int, cuts: int) -> None:
 
 
 @inner_kernel
-def _merge_reports(turn: Turn, nodes: int, children: int) -> None:
-    reports, length = turn.reports, nodes * REPORT_LENGTH
+def _merge_summaries(turn: Turn, nodes: int, children: int) -> None:
+    """Add its children's gains and costs to its own, and keep the best bid."""
+    summaries, length = turn.summaries, nodes * SUMMARY_LENGTH
     for child in range(1, children + 1):
-        for at in range(0, length, REPORT_LENGTH):
+        for at in range(0, length, SUMMARY_LENGTH):
             theirs = child * length + at
             for k in range(SCORE):
-                reports[at + k] = min(reports[at + k] + reports[theirs + k], FORBIDDEN)
-            if reports[theirs + SCORE] > reports[at + SCORE]:
-                for k in range(SCORE, REPORT_LENGTH):
-                    reports[at + k] = reports[theirs + k]
+                summaries[at + k] = min(summaries[at + k] + summaries[theirs + k], FORBIDDEN)
+            if summaries[theirs + SCORE] > summaries[at + SCORE]:
+                for k in range(SCORE, SUMMARY_LENGTH):
+                    summaries[at + k] = summaries[theirs + k]
 
 
 @inner_kernel
 def _visit(own: Own, turn: Turn, node: int, state: int, room: int, forward: int) -> tuple[int, int, int]:
-    """Returns how many values are left, the place of its pick, and the room that is left."""
-    report, size = node * REPORT_LENGTH, 0
+    """Work on one node. Returns how many values are left, the place of its pick, and the room left."""
+    summary, size = node * SUMMARY_LENGTH, 0
     for a in range(own.counts[VALUES]):
         own.values[size], own.merit[a] = a, 0
         size += turn.states[state + a] < FORBIDDEN
@@ -109,16 +113,16 @@ def _visit(own: Own, turn: Turn, node: int, state: int, room: int, forward: int)
     if not size:
         return DEAD_END
 
-    turn.reports[report + GAIN] += gain
+    turn.summaries[summary + GAIN] += gain
     if forward:
         pick = pick_first(own, turn, state, size)
     else:
         pick, cost = pick_again(own, turn, size)
-        turn.reports[report + COST] = min(turn.reports[report + COST] + cost, FORBIDDEN)
+        turn.summaries[summary + COST] = min(turn.summaries[summary + COST] + cost, FORBIDDEN)
     turn.picks[node] = own.values[pick]
     if size > 1:
         if not forward:
-            bid(own, turn, state, size, room - gain, unspent, report)
+            bid(own, turn, state, size, room - gain, unspent, summary)
         takers = _list_takers(own, turn, state, forward)
         if takers:
             share(own, turn, state, size, takers)
@@ -127,10 +131,11 @@ def _visit(own: Own, turn: Turn, node: int, state: int, room: int, forward: int)
 
 @inner_kernel
 def _collect_all(own: Own, turn: Turn, state: int, size: int, room: int, forward: int) -> int:
-    """Collect from tables: forward if it is their last agent, else backward. Returns how many are unspent.
+    """Collect the costs of the tables whose other agents have just spoken. Returns how many are unspent.
 
-    Either way it has just heard from all their other agents. A table is spent, and needs no more visits,
-    once it is collected from while this variable, or each of the others, has one value left.
+    That is in the forward pass if it is a table's last agent, and otherwise in the backward pass.
+    A table is spent, and needs no more visits, once it is collected from while this variable, or each of the
+    others, has one value left.
     """
     spent, unspent = state + (1 + own.counts[TABLES]) * own.counts[VALUES], 0
     for table in range(own.counts[TABLES]):

@@ -13,7 +13,7 @@ HELD = "CECDPOP_HELD_FOLDER"  # tells the kernels that a run starts that the fol
 
 
 @contextmanager
-def exclusive(out: Path) -> Iterator[None]:
+def lock_folder(out: Path) -> Iterator[None]:
     """Hold the whole folder. The system releases it if this process is killed."""
     with _lock(out, "folder"):
         before, os.environ[HELD] = os.environ.get(HELD, ""), str(out.resolve())
@@ -24,7 +24,7 @@ def exclusive(out: Path) -> Iterator[None]:
 
 
 @contextmanager
-def exclusive_table(out: Path, item: str) -> Iterator[None]:
+def lock_table(out: Path, item: str) -> Iterator[None]:
     """Hold one table of runs, so that notebooks of different figures can still share a folder."""
     if os.environ.get(HELD) != str(out.resolve()):
         with _lock(out, "folder"):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from cecdpop.compiler.jit import instruction
 from cecdpop.model.costs import Costs
-from cecdpop.tables.jit import instruction
 
 LANES = 8
-_on_vectors = instruction("cecdpop.bnb.intrinsics")
+_on_vectors = instruction("cecdpop.compiler.intrinsics")
 
 
 @_on_vectors

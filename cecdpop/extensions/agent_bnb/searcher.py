@@ -5,26 +5,28 @@ from itertools import accumulate
 
 import numpy as np
 
-from cecdpop.extensions.agent_bnb.frontier import Needs, Order
+from cecdpop.compiler.jit import WORD
+from cecdpop.extensions.agent_bnb.frontier import Batch, Needs
 from cecdpop.extensions.agent_bnb.layout import (
     CUT_LENGTH,
     HEAD,
     NODE_LENGTH,
-    REPORT_LENGTH,
     STATE_LENGTH,
+    SUMMARY_LENGTH,
     Turn,
     lay_out,
 )
-from cecdpop.extensions.agent_bnb.step import step
+from cecdpop.extensions.agent_bnb.turn import take_turn
 from cecdpop.model.costs import Costs
 from cecdpop.phases import Agent
-from cecdpop.tables.jit import WORD
 
 FINEST_SCALE = 1024  # costs are multiplied by this, so that shares of them round little
 LARGEST_SCALED = 2**50  # or by less, to stay within this
 
 
-class Worker:
+class Searcher:
+    """Holds an agent's tables and slots, and calls the kernel for its two turns of each round."""
+
     def __init__(self, agent: Agent, earlier: Sequence[int], later: Sequence[int]) -> None:
         self.agent = agent
         self.scale = max(1, min(FINEST_SCALE, LARGEST_SCALED // max(1, agent.told.top)))
@@ -40,37 +42,42 @@ class Worker:
         self.states[: len(own.unary)] = own.unary
 
     def needs(self) -> Needs:
+        """What this agent alone needs."""
         words = max(self.state_length, sum(self.longest_said), sum(self.longest_heard))
-        node_bytes = WORD * (words + REPORT_LENGTH * (1 + len(self.agent.children)))
+        node_bytes = WORD * (words + SUMMARY_LENGTH * (1 + len(self.agent.children)))
         return Needs(
             len(self.agent.neighbours), self.table_bytes, node_bytes, node_bytes, self.own.costs.size
         )
 
-    def forward(self, order: Order, heard: Sequence[Costs]) -> list[Costs]:
-        """The records for the later neighbours, given those of the earlier ones."""
-        self.states.resize(order.slots * self.state_length, refcheck=False)  # there are no views of it
-        self.order, self.heard, self.width = order, heard, order.nodes.size // NODE_LENGTH
+    def go_forward(self, batch: Batch, heard: Sequence[Costs]) -> list[Costs]:
+        """Take the forward turn. Returns a message for each later neighbour, given the earlier ones'."""
+        self.states.resize(batch.slots * self.state_length, refcheck=False)  # there are no views of it
+        self.batch, self.heard, self.width = batch, heard, batch.nodes.size // NODE_LENGTH
         self.picks = np.empty(self.width, np.int64)
-        self.report = np.zeros(self.width * REPORT_LENGTH, np.int64)
-        return self._step(heard, self.report, self.later, forward=True)
+        self.summary = np.zeros(self.width * SUMMARY_LENGTH, np.int64)
+        return self._take_turn(heard, self.summary, self.later, forward=True)
 
-    def backward(self, heard: Sequence[Costs], reports: Sequence[Costs]) -> tuple[list[Costs], Costs]:
-        """The records for the earlier neighbours, and the report of its subtree."""
-        together = np.concatenate([self.report, *reports])
-        said = self._step([*self.heard, *heard], together, self.earlier, forward=False)
-        return said, together[: self.report.size]
+    def go_backward(self, heard: Sequence[Costs], summaries: Sequence[Costs]) -> tuple[list[Costs], Costs]:
+        """Take the backward turn. Returns a message for each earlier neighbour, and the summary."""
+        together = np.concatenate([self.summary, *summaries])
+        said = self._take_turn([*self.heard, *heard], together, self.earlier, forward=False)
+        return said, together[: self.summary.size]
 
-    def _step(self, heard: Sequence[Costs], reports: Costs, listeners: slice, forward: bool) -> list[Costs]:
-        own, order, width = self.own, self.order, self.width
+    def _take_turn(
+        self, heard: Sequence[Costs], summaries: Costs, listeners: slice, forward: bool
+    ) -> list[Costs]:
+        own, batch, width = self.own, self.batch, self.width
         starts = [0, *accumulate(width * length for length in self.longest_said[listeners])]
         own.write_at[listeners] = starts[:-1]
         own.read_at[: len(heard)] = [0, *accumulate(map(len, heard))][:-1]
         said = np.empty(starts[-1], np.int64)
         joined = np.concatenate(heard) if heard else np.empty(0, np.int64)
-        turn = Turn(order.nodes, order.cuts, self.states, joined, said, self.picks, reports)
-        cuts, children = order.cuts.size // CUT_LENGTH, 0 if forward else len(self.agent.children)
-        self.agent.count(step(own, turn, width, cuts, children, int(forward)))
+        turn = Turn(batch.nodes, batch.cuts, self.states, joined, said, self.picks, summaries)
+        cuts, children = batch.cuts.size // CUT_LENGTH, 0 if forward else len(self.agent.children)
+        self.agent.count(take_turn(own, turn, width, cuts, children, int(forward)))
         # What it heard is there twice: as it came, and joined.
-        self.nbytes = self.table_bytes + self.states.nbytes + 2 * joined.nbytes + said.nbytes + reports.nbytes
+        self.nbytes = (
+            self.table_bytes + self.states.nbytes + 2 * joined.nbytes + said.nbytes + summaries.nbytes
+        )
         ends = own.write_at[listeners].tolist()
         return [said[start:end] for start, end in zip(starts, ends, strict=False)]

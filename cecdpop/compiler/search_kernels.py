@@ -1,4 +1,4 @@
-"""How the search's kernels are compiled.
+"""How the kernels of a branch-and-bound search are compiled.
 
 A kernel that Python calls takes named tuples of int64 vectors, and turns them into `pointers` at
 once. Passing bare pointers on makes the inner kernels quicker both to compile and to run.
@@ -7,7 +7,7 @@ once. Passing bare pointers on makes the inner kernels quicker both to compile a
 from collections.abc import Callable
 from typing import Any
 
-from cecdpop.tables.jit import instruction, kernel
+from cecdpop.compiler.jit import instruction, kernel
 
 # They allocate nothing, and counting references to their many arrays would outweigh their work.
 _LEAN: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
@@ -33,7 +33,7 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
     return kernel(forceinline=True, **_LEAN)(function)
 
 
-@instruction("cecdpop.bnb.intrinsics")
+@instruction("cecdpop.compiler.intrinsics")
 def pointers(vectors: Any) -> Any:
     """The same named tuple, with each vector's address. It can be indexed, but has no lengths or slices."""
     return vectors

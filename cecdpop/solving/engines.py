@@ -1,0 +1,82 @@
+"""The three ways to solve a cost network: agents on the simulator, agents on a cluster, and cec-bnb."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from cecdpop.cluster.connection import connect, local_cluster
+from cecdpop.model.collector import no_garbage_collection
+from cecdpop.model.costs import CostNetwork
+from cecdpop.model.outcome import Outcome, Status
+from cecdpop.running.progress import search_progress
+from cecdpop.running.run import Run
+from cecdpop.solving.algorithms import BNB, CROSS_EDGE, variant
+from cecdpop.solving.arguments import Job
+from cecdpop.solving.supervision import supervise
+
+Engine = Callable[[CostNetwork], Outcome]
+
+
+@contextmanager
+def open_engine(job: Job) -> Iterator[Engine]:
+    """Yield the function that solves a cost network for this job. A cluster stays up until the block ends."""
+    settings = job.settings
+    if settings.on_cluster:
+        with ExitStack() as stack:
+            with job.clock.untimed():
+                address = settings.scheduler or stack.enter_context(local_cluster(settings.workers or 1))
+                client = stack.enter_context(connect(address))
+            yield partial(_run_on_cluster, job, client)
+    else:
+        with no_garbage_collection():
+            yield partial(_search_centrally if job.algorithm == BNB else _run_on_simulator, job)
+
+
+def _run_on_simulator(job: Job, network: CostNetwork) -> Outcome:
+    run = _make_run(job, network)
+    with run.meter.continuing(job.clock):
+        return supervise(run, job.algorithm, job.settings.progress, job.settings.sample)
+
+
+def _run_on_cluster(job: Job, client: Any, network: CostNetwork) -> Outcome:
+    with job.clock.untimed():
+        from cecdpop.cluster.on_cluster import on_cluster  # it needs Dask
+
+    run = _make_run(job, network)
+    with run.meter.continuing(job.clock):
+        return on_cluster(run, client, job.algorithm, job.settings.progress)
+
+
+def _make_run(job: Job, network: CostNetwork) -> Run:
+    settings = job.settings
+    return Run(
+        network,
+        list(job.problem.agents.values()),
+        variant(job.algorithm, job.without),
+        job.root,
+        settings.budget,
+        settings.latency,
+        settings.trace,
+        seed=settings.seed,
+        priorities=job.priorities,
+        problem=job.problem,
+    )
+
+
+def _search_centrally(job: Job, network: CostNetwork) -> Outcome:
+    with job.clock.untimed():
+        from cecdpop import bnb
+
+        bnb.load_kernels()
+
+    left, cross_edge = job.clock.remaining(), CROSS_EDGE not in job.without
+    with search_progress(BNB, job.settings.progress) as report:
+        outcome = bnb.search(network, left, cross_edge=cross_edge, root=job.root, progress=report)
+    if outcome.status != Status.OVER_BUDGET:
+        return outcome
+    if outcome.interrupted:
+        return replace(outcome, stopped_by="interrupt")
+    out_of_nodes = (outcome.metrics.search_nodes or 0) >= left.nodes or left.seconds is None
+    return replace(outcome, stopped_by="nodes" if out_of_nodes else "seconds")

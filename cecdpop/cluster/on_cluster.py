@@ -22,8 +22,8 @@ from cecdpop.tables.meter import OverBudgetError
 MOST_NAMED = 50  # agents, in an error
 
 
-def on_cluster(run: Run, client: Any, name: str = "", progress: bool = False) -> Outcome:
-    """The agents of `run` stay idle here: at the end they are told what those on the workers found."""
+def run_on_cluster(run: Run, client: Any, name: str = "", progress: bool = False) -> Outcome:
+    """Run the agents on the workers. Those of `run` stay idle, and at the end take on what these found."""
     with closing(Session(client)) as session:
         with run.meter.untimed():
             address_of = place(run.simulator.owners, session.workers())

@@ -24,7 +24,7 @@ from cecdpop.solving.memory import free_bytes
 
 MEASURES = ("runs", "pairs", "feasibility")
 ROW_BYTES = 3000  # what one row of a table of runs takes while it is being made
-FEW_ROWS = 10**6  # so many are never refused
+FEW_RUNS = 10**6  # a table of so many is never refused
 
 
 def checked_algorithms(algorithms: Sequence[str] | None) -> tuple[str, ...]:
@@ -101,7 +101,7 @@ def limit_panel(panel: Panel, instances: int, measured: int | None, most_rows: f
 def check_size(sweep: Sweep) -> None:
     """Refuse a sweep whose rows would not fit in memory."""
     rows = sum(len(p.values) * sweep.instances_of(p) * len(sweep.algorithms_of(p)) for p in sweep.panels)
-    if rows > FEW_ROWS and rows * ROW_BYTES > (free := free_bytes()):
+    if rows > FEW_RUNS and rows * ROW_BYTES > (free := free_bytes()):
         raise InputError(
             f"instances: the table would have {rows:,} rows, too many for the "
             f"{byte_size(free)} of memory free"

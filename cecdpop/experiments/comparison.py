@@ -135,14 +135,15 @@ def sweep(
     root, order
         As for `solve`. The order is for those of the algorithms that have a depth-first tree.
     algorithms, budget, time_limit, latency, out, workers, scheduler, progress
-        As for `compare`. The folder also gets a plot of runtime against the values.
+        As for `compare`. Without a name, the folder also gets a plot of runtime against the values.
     name
         Puts the sweep on record, as ``<out>/results/<name>.csv`` with its settings beside it; sweeps named
-        ``"rings/small"`` and ``"rings/large"`` share that file. A run that is projected to be over budget
-        is then skipped, ``cec-bnb`` gives the `optimum` of each proved run, and
-        the problems are drawn from all the settings.
+        ``"rings/small"`` and ``"rings/large"`` share that file. The values must then be numbers, and the
+        problems are others, since their seeds follow from all the settings. A run that is projected to be
+        over budget is skipped, an error stops the sweep, and ``cec-bnb`` gives each proved run's `optimum`.
     saved
         With a name: a folder such as ``<out>/results``. Its rows are read, not run, and marked `is_saved`.
+        The others are computed, and no table is written.
         They have no `history` or `rounds`, and no explanation of a failure, since a record keeps none.
     most_rows
         With a name: a run is also skipped if it is projected to visit more rows than this. 0 skips all.

@@ -70,8 +70,8 @@ class Instance:
 Work = Callable[[Instance, str], Row]
 
 
-def generate(instance: Instance, name: str) -> Row:
-    """Do nothing, so that the row has only what every row has, such as the digest of its problem."""
+def identify(instance: Instance, name: str) -> Row:
+    """Give a row that has only what identifies its problem, which `perform` adds to every row."""
     return {}
 
 

@@ -129,6 +129,8 @@ def _was_edited(panel: Panel, entry: Entry, saved: Sequence[Mapping[Any, Any]]) 
 
 def _load_table(folder: Path, item: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     """A table of runs and its ``attrs``. It is read once for all its panels, unless its files change."""
+    if not (folder / f"{item}.csv").exists():
+        raise InputError(f"saved: {folder} has no {item}.csv; a sweep writes its table to <out>/results")
     return _load_once(folder / f"{item}.csv", *(each.stat().st_mtime_ns for each in folder.glob(f"{item}.*")))
 
 

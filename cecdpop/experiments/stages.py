@@ -94,7 +94,7 @@ def _choose_runs(entry: Entry, procedure: Procedure) -> tuple[str, ...]:
 
 
 def _choose_checks(entry: Entry, procedure: Procedure) -> tuple[str, ...]:
-    """cec-bnb, if another algorithm has just answered and cec-bnb has not been run."""
+    """The algorithms to check with: cec-bnb, if another algorithm has just answered and it has not run."""
     if not procedure.checks_answers or entry.rows[BNB]["status"] != NOT_RUN:
         return ()
     return (

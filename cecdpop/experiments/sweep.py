@@ -55,7 +55,7 @@ class Panel:
 class Sweep:
     """The settings of one sweep, or of the several that share a table of runs, one in each panel."""
 
-    item: str
+    item: str  # the name of its table of runs
     axis_label: str
     panels: tuple[Panel, ...]
     algorithms: tuple[str, ...] = ("dpop", "bfs-dpop", "brc-dpop", "cec-dpop")

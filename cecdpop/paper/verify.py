@@ -222,7 +222,7 @@ def _recomputed(row: Any, sweep: Sweep, derives_seed: bool, earlier: bool) -> Ro
     if pd.notna(row.table_bytes) and row.table_bytes > 2 * Budget.table_bytes:
         is_worth_running = False  # it may not fit this machine; its projection is still checked
     real_work = make_procedure(sweep, panel).work
-    kinds: list[Work] = [measure.project if real_work is measure.run and not earlier else measure.generate]
+    kinds: list[Work] = [measure.project if real_work is measure.run and not earlier else measure.identify]
     if is_worth_running:
         kinds.append(real_work)
     case, names = make_case(sweep, panel, row.x, row.instance, seed), (str(row.algorithm),)

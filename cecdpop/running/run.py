@@ -75,14 +75,14 @@ class Run:
             return table_class(self.algorithm.tables or "dense")
 
     def _run_phases(
-        self, phases: Sequence[LaterPhase], building: str, with_tables: bool = False
+        self, phases: Sequence[LaterPhase], structure: str, with_tables: bool = False
     ) -> Outcome | None:
         self.simulator.before_turn = self._before_turn
         try:
             for phase in phases:
                 self.simulator.run(phase, *([self.table_class()] if with_tables else []))
         except (InfeasibleError, OverBudgetError, MemoryError, KeyboardInterrupt) as error:
-            return self.outcome_at_stop(error, building)
+            return self.outcome_at_stop(error, structure)
         finally:
             self.simulator.before_turn = None  # a cycle would keep the tables until the next collection
         return None
@@ -123,8 +123,8 @@ class Run:
         is_out_of_rounds = not algorithm.exact and self._rounds() >= self.meter.budget.rounds
         return self.outcome(Ending("rounds" if is_out_of_rounds else ""), positions)
 
-    def outcome_at_stop(self, error: Stop, building: str) -> Outcome:
-        """The outcome of a run that an error ended. `building` names what an agent may have been building."""
+    def outcome_at_stop(self, error: Stop, structure: str) -> Outcome:
+        """The outcome of a run that an error ended. An agent may have been building a `structure`."""
         if isinstance(error, InfeasibleError):
             names = (self.network.names[x] for x in error.variables)
             finding = error.finding.format(*names, constraint=repr(error.constraint))
@@ -133,8 +133,8 @@ class Run:
         positions = self.best_positions() if self.is_observed or self.meter.reports else None
         if isinstance(error, KeyboardInterrupt) and self.algorithm.tables and positions is None:
             raise error  # there is no answer to give
-        building = building if self.algorithm.tables else "working memory"
-        return self.outcome(self._ending_at_limit(error, building, positions is not None), positions)
+        structure = structure if self.algorithm.tables else "working memory"
+        return self.outcome(self._ending_at_limit(error, structure, positions is not None), positions)
 
     def outcome(self, ending: Ending, positions: tuple[int, ...] | None = None) -> Outcome:
         """The outcome of a run that ended in this way, with this assignment if it has one."""
@@ -172,12 +172,12 @@ class Run:
     def _rounds(self) -> int:
         return max(agent.rounds for agent in self.agents)
 
-    def _ending_at_limit(self, error: Stop, building: str, has_assignment: bool) -> Ending:
+    def _ending_at_limit(self, error: Stop, structure: str, has_assignment: bool) -> Ending:
         """Which limit the error stands for, with a clause that says where it was reached."""
         who, meter = self.agent_name(self.simulator.active), self.meter
         before = "before the agents had " + ("a proof" if has_assignment else "an assignment")
         if isinstance(error, MemoryError):
-            return Ending("memory", reason=f"this machine ran out of memory for the {building} of {who}")
+            return Ending("memory", reason=f"this machine ran out of memory for the {structure} of {who}")
         if not isinstance(error, OverBudgetError):
             return Ending("interrupt", reason=f"it was interrupted {before}")
         at_least = "" if error.exact else "over "
@@ -188,7 +188,7 @@ class Run:
             )
         elif error.limit == "table_bytes":
             reason = (
-                f"the {building} of {who} takes {at_least}{byte_size(error.amount)}, beside "
+                f"the {structure} of {who} takes {at_least}{byte_size(error.amount)}, beside "
                 f"{byte_size(meter.bytes_held)} of others; "
                 f"the budget is {byte_size(meter.budget.table_bytes)}"
             )

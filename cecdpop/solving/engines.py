@@ -28,25 +28,25 @@ def open_engine(job: Job) -> Iterator[Engine]:
             with job.clock.untimed():
                 address = settings.scheduler or stack.enter_context(local_cluster(settings.workers or 1))
                 client = stack.enter_context(connect(address))
-            yield partial(_run_on_cluster, job, client)
+            yield partial(_solve_on_cluster, job, client)
     else:
         with no_garbage_collection():
-            yield partial(_search_centrally if job.algorithm == BNB else _run_on_simulator, job)
+            yield partial(_search_centrally if job.algorithm == BNB else _solve_on_simulator, job)
 
 
-def _run_on_simulator(job: Job, network: CostNetwork) -> Outcome:
+def _solve_on_simulator(job: Job, network: CostNetwork) -> Outcome:
     run = _make_run(job, network)
     with run.meter.continuing(job.clock):
         return supervise(run, job.algorithm, job.settings.progress, job.settings.sample)
 
 
-def _run_on_cluster(job: Job, client: Any, network: CostNetwork) -> Outcome:
+def _solve_on_cluster(job: Job, client: Any, network: CostNetwork) -> Outcome:
     with job.clock.untimed():
-        from cecdpop.cluster.on_cluster import on_cluster  # it needs Dask
+        from cecdpop.cluster.on_cluster import run_on_cluster  # it needs Dask
 
     run = _make_run(job, network)
     with run.meter.continuing(job.clock):
-        return on_cluster(run, client, job.algorithm, job.settings.progress)
+        return run_on_cluster(run, client, job.algorithm, job.settings.progress)
 
 
 def _make_run(job: Job, network: CostNetwork) -> Run:

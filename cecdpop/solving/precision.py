@@ -13,7 +13,7 @@ from cecdpop.model.problem import Problem
 COARSE = 2**16
 
 
-def solve_exactly(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Outcome:
+def solve_in_integers(problem: Problem, attempt: Callable[[CostNetwork], Outcome]) -> Outcome:
     """Call `attempt` on the problem's cost network, and on another if that one cannot settle the answer."""
     network = cost_network(problem)
     outcome = attempt(network)

@@ -6,7 +6,7 @@ import pytest
 
 from cecdpop import InputError
 from cecdpop.cli import main
-from cecdpop.experiments.store import COLUMNS, load_runs, save_runs
+from cecdpop.experiments.store import COLUMNS, FORMAT_VERSION, load_runs, save_runs
 from cecdpop.paper.sources import COMMITTED
 
 pytestmark = pytest.mark.slow
@@ -28,7 +28,7 @@ def test_runs_survive_their_file(item, tmp_path):
 )
 def test_an_earlier_format_opens_whole(path):
     runs, raw = load_runs(path), pd.read_csv(path, dtype=COLUMNS)
-    pd.testing.assert_frame_equal(runs[raw.columns], raw.assign(format_version=4))
+    pd.testing.assert_frame_equal(runs[raw.columns], raw.assign(format_version=FORMAT_VERSION))
     assert runs.dtypes.astype(str).to_dict() == COLUMNS
     assert runs.drop(columns=raw.columns).isna().all(axis=None)
     assert runs.attrs["environment"]["cecdpop"] == {VERSION_1: "1.0.0", VERSION_3: "1.2.0"}.get(path, "1.1.0")
@@ -55,7 +55,7 @@ def test_an_earlier_solver_is_held_to_the_instance_and_the_optimum(column, code,
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("\n1,", "\n5,", "format version 5 needs a later cecdpop"),
+        ("\n1,", "\n99,", "format version 99 needs a later cecdpop"),
         ("instance_hash", "hash", "no column 'instance_hash'"),
         (",1000000000,", ",plenty,", "not a table of runs"),
     ],

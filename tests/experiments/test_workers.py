@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 def performed(source, count=1, scheduler=None):
     with workers.open_workers(count, scheduler) as perform:
-        return list(perform([Task("test", Case(0, source), measure.generate, ("dpop",))]))
+        return list(perform([Task("test", Case(0, source), measure.identify, ("dpop",))]))
 
 
 def cluster(tmp_path, **options):
@@ -93,7 +93,7 @@ def test_a_paused_worker_is_reported_and_its_tasks_go_to_the_others(tmp_path, mo
         (tmp_path / "warned").touch()
 
     monkeypatch.setattr(workers, "warnings", SimpleNamespace(warn=warn))
-    tasks = [Task("test", Case(k, pause), measure.generate, ("dpop",)) for k in range(6)]
+    tasks = [Task("test", Case(k, pause), measure.identify, ("dpop",)) for k in range(6)]
     # Without its own watch on memory, which would lift the pause, and without the stealing of tasks.
     settings = {"distributed.worker.memory.pause": False, "distributed.scheduler.work-stealing": False}
     with dask.config.set(settings), cluster(tmp_path, n_workers=2, processes=False, protocol="tcp") as two:

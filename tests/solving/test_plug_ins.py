@@ -10,7 +10,18 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from cecdpop import Budget, InputError, Problem, estimate, hard, inspect, register_algorithm, soft, solve
+from cecdpop import (
+    Budget,
+    InputError,
+    Problem,
+    compare,
+    estimate,
+    hard,
+    inspect,
+    register_algorithm,
+    soft,
+    solve,
+)
 from cecdpop.extensions.max_sum.rounds import max_sum
 from cecdpop.extensions.mb_dpop.bounded_util import bounded_util
 from cecdpop.extensions.mb_dpop.clusters import label_clusters
@@ -215,3 +226,13 @@ def test_an_agent_has_no_value_until_a_phase_sets_one():
     register_algorithm("twice", [start, start], tables=None)
     solve(Problem({"x": [5]}), "twice")
     assert seen == ["none", 0]
+
+
+def test_counts_in_numpy_integers_reach_a_comparison():
+    async def counting(agent):
+        agent.value, three = 0, np.int64(3)
+        agent.count(three), agent.count_nodes(three), agent.hold(three)
+
+    register_algorithm("counting", [counting], tables=None)
+    (row,) = compare(Problem({"x": [5]}), "counting").itertuples()
+    assert (row.nclo, row.search_nodes, row.agent_bytes) == (3, 3, 3)

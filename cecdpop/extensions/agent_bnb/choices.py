@@ -27,7 +27,7 @@ def drop_dominated(own: Own, turn: Turn, state: int, size: int, way: int) -> Non
     Ties go to the lower value, so the first optimum in lexicographic order stays. A value is given up on
     as soon as the other loses, which makes the test cheap where it drops nothing.
     """
-    suspects, saving, left = own.least, own.merit, 0
+    suspects, saving, left = own.least, own.merit, 0  # these two are free as working space here
     for i in range(size):
         a = own.values[i]
         if 0 <= a + way < own.counts[VALUES]:

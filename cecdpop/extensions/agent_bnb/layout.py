@@ -57,8 +57,8 @@ class Own(NamedTuple):
     link_start: Costs
     neighbour: Costs  # by link, and rising within a table
     stride: Costs
-    vector: Costs  # its place among a record's vectors, of which the values are the first
-    vectors: Costs  # by neighbour: how many a record has
+    vector_index: Costs  # its place among a record's vectors, of which the values are the first
+    vector_counts: Costs  # by neighbour: how many a record has
     # The rest is working space.
     read_at: Costs  # by neighbour: where the current node's record is
     write_at: Costs
@@ -112,8 +112,8 @@ def lay_out(agent: Agent, earlier: Sequence[int], later: Sequence[int], scale: i
         link_start=_vector(link_start),
         neighbour=by_link[0],
         stride=by_link[1],
-        vector=by_link[2],
-        vectors=_vector(vectors),
+        vector_index=by_link[2],
+        vector_counts=_vector(vectors),
         read_at=_zeros(len(place)),
         write_at=_zeros(len(place)),
         values=_zeros(size),

@@ -1,4 +1,4 @@
-"""Who sends what, and when.
+"""The messages of agent-bnb, and the order in which an agent sends them.
 
 A round is a forward and a backward pass through the agents, for a batch of search nodes at once. The
 root's batch travels down the tree with the first pass, and the summaries come up it with the second.

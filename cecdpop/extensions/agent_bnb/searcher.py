@@ -34,7 +34,7 @@ class Searcher:
         self.table_bytes = sum(vector.nbytes for vector in own)
         agent.hold(self.table_bytes)
         self.earlier, self.later = slice(len(earlier)), slice(len(earlier), None)
-        vectors, sizes = own.vectors.tolist(), [len(agent.domains[x]) for x in (*earlier, *later)]
+        vectors, sizes = own.vector_counts.tolist(), [len(agent.domains[x]) for x in (*earlier, *later)]
         self.longest_said = [HEAD + count * len(own.unary) for count in vectors]  # records, by neighbour
         self.longest_heard = [HEAD + count * size for count, size in zip(vectors, sizes, strict=True)]
         self.state_length = int(own.counts[STATE_LENGTH])

@@ -22,7 +22,7 @@ def list_rows(own: Own, turn: Turn, table: int) -> tuple[int, int]:
     for link in range(own.link_start[table], own.link_start[table + 1]):
         record, stride = own.read_at[own.neighbour[link]], own.stride[link]
         size = turn.heard[record + SIZE]
-        values, moved = record + HEAD, record + HEAD + own.vector[link] * size
+        values, moved = record + HEAD, record + HEAD + own.vector_index[link] * size
         for i in range(count - 1, -1, -1):
             row, total = own.rows[i], own.sums[i]
             for j in range(size):

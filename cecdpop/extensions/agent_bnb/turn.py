@@ -61,7 +61,7 @@ def take_turn(own: Own, turn: Turn, nodes: int, cuts: int, children: int, forwar
             turn.summaries[summary + GAIN] = turn.summaries[summary + COST] = FORBIDDEN
         _tell(own, turn, state, size, pick, room, first, last)
         for x in range(speakers):
-            own.read_at[x] += HEAD + own.vectors[x] * turn.heard[own.read_at[x] + SIZE]
+            own.read_at[x] += HEAD + own.vector_counts[x] * turn.heard[own.read_at[x] + SIZE]
     return own.counts[CHECKS]
 
 
@@ -169,7 +169,7 @@ def _tell(own: Own, turn: Turn, state: int, size: int, pick: int, room: int, fir
         moved = state + (1 + table) * own.counts[VALUES]
         for link in range(own.link_start[table], own.link_start[table + 1]):
             if first <= own.neighbour[link] < last:
-                at = own.write_at[own.neighbour[link]] + HEAD + own.vector[link] * size
+                at = own.write_at[own.neighbour[link]] + HEAD + own.vector_index[link] * size
                 for i in range(size):
                     turn.said[at + i] = turn.states[moved + own.values[i]]
     for x in range(first, last):
@@ -177,4 +177,4 @@ def _tell(own: Own, turn: Turn, state: int, size: int, pick: int, room: int, fir
         turn.said[at + ROOM], turn.said[at + PICK], turn.said[at + SIZE] = room, pick, size
         for i in range(size):
             turn.said[at + HEAD + i] = own.values[i]
-        own.write_at[x] += HEAD + own.vectors[x] * size
+        own.write_at[x] += HEAD + own.vector_counts[x] * size

@@ -75,11 +75,11 @@ async def _ping_pong(agent: Agent) -> None:
 
 def _latency(address: str) -> float:
     """Half a round trip between agents on two idle workers, by the way that all their messages take."""
-    from cecdpop.cluster.on_cluster import on_cluster  # it needs Dask
+    from cecdpop.cluster.on_cluster import run_on_cluster  # it needs Dask
 
     network = cost_network(Problem({"x": [0], "y": [0]}, [hard(("x", "y"), "=")]))
     run = Run(network, network.names, Algorithm((_ping_pong, dfs_tree), "dense"), None, Budget())
     with connect(address) as client:
-        nanoseconds = on_cluster(run, client).metrics.nclo  # the joins add only a few
+        nanoseconds = run_on_cluster(run, client).metrics.nclo  # the joins add only a few
     assert nanoseconds
     return nanoseconds / 2e9

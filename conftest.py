@@ -1,6 +1,9 @@
+import matplotlib
 import pytest
 
 from cecdpop.solving.algorithms import ALGORITHMS
+
+matplotlib.use("agg")
 
 
 @pytest.fixture(autouse=True)

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cecdpop.errors import InputError
+from cecdpop.paths import DATA, out_folder
 
 
 class WriteError(InputError, OSError):
@@ -39,3 +40,13 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Text is written as UTF-8."""
     with replacing(path) as unfinished:
         unfinished.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def check_out(out: object) -> None:
+    """Refuse an output folder that is none, or whose files would take the place of the committed ones."""
+    if not isinstance(out, str | os.PathLike):
+        raise InputError(f"out must be the name of a folder, not {out!r}")
+    if out_folder(out).resolve() in (DATA, DATA.parent):
+        raise InputError(
+            f"out={str(out)!r} would overwrite the committed files; choose a folder such as 'out'"
+        )

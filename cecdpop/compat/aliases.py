@@ -8,41 +8,50 @@ from types import CodeType, ModuleType
 # For each old module: the modules that now hold its offered names, and which names each holds.
 MOVED = {
     "algorithms": {"solving.algorithms": "ALGORITHMS NAMES"},
-    "experiments.ablation": {"paper.ablation": "STEPS TREES feasibility speed_ups winning_latency"},
+    "experiments.ablation": {"compat.ablation": "STEPS TREES feasibility speed_ups winning_latency"},
     "experiments.benchmark": {
-        "paper.benchmark.kernels": "dense_against_numpy microseconds_a_message "
-        "sparse_algorithms whole_processes",
-        "paper.benchmark.searches": "search_against_toulbar2",
+        "benchmark.kernels": "dense_against_numpy microseconds_a_message sparse_algorithms whole_processes",
+        "benchmark.searches": "search_against_toulbar2",
     },
     "experiments.definitions": {"experiments.sweep": "Panel Sweep", "compat.labels": "LABELS"},
-    "experiments.pairs": {"paper.pairs": "mean_pairs"},
-    "experiments.results": {"paper.sources": "check_options obtain"},
+    "experiments.pairs": {"compat.tables": "mean_pairs"},
+    "experiments.results": {"paper.profiles": "check_options", "compat.sources": "obtain"},
     "experiments.runs": {"experiments.provenance": "environment", "experiments.store": "load_runs save_runs"},
     "experiments.summary": {
         "experiments.agreement": "check_agreement check_planted",
         "experiments.averages": "summarise",
         "compat.tables": "reductions",
     },
-    "experiments.sweeps": {"paper.parameters": "configure configure_all"},
+    "experiments.sweeps": {"compat.parameters": "configure configure_all"},
     "experiments.verdicts": {
         "paper.curves": "claimed_in_the_text",
         "paper.pairs": "pair_verdicts",
         "paper.verdicts": "RULE runtime_verdicts",
     },
+    "paper.ablation": {"compat.ablation": "COMBINATIONS"},
+    "paper.drawing": {
+        "compat.drawing": "close_up dots graph_look interval lines show side_by_side tree_layout"
+    },
+    "paper.figures": {},
+    "paper.figures.example": {
+        "compat.example": "compare_trees",
+        "viz.example": "check_against_dpop constraint_graph pseudo_tree save_walkthrough show show_figure "
+        "utility_table",
+    },
     "reporting": {},
-    "reporting.findings": {"paper.findings": "main_finding"},
+    "reporting.findings": {"paper.report.findings": "main_finding"},
     "reporting.refresh": {"paper.report.refresh": ""},
     "reporting.tabulate": {
-        "compat.tables": "completion_table frequency_table pair_table point_table step_table",
-        "paper.tables": "feasibility_table latency_table measure_table settings_table show verdict_table",
+        "compat.tables": "completion_table frequency_table pair_table point_table step_table "
+        "feasibility_table latency_table measure_table settings_table show verdict_table",
     },
     "viz.ablation": {"compat.drawings.ablation": "draw_latency draw_steps"},
     "viz.claims": {"compat.drawings.claims": "draw_pairs draw_verdicts"},
     "viz.figures": {
-        "paper.figures.example": "arc_consistency constraint_graph matrix_products path_construction "
+        "viz.example": "arc_consistency constraint_graph matrix_products path_construction "
         "pseudo_tree surviving_pairs tree_construction utility_table"
     },
-    "viz.sweeps": {"compat.drawings.sweeps": "draw_sweep", "paper.figures.sweeps": "draw_counts"},
+    "viz.sweeps": {"compat.drawings.sweeps": "draw_sweep", "compat.drawings.runtime": "draw_counts"},
 }
 
 

@@ -6,21 +6,28 @@ from typing import Any
 import pandas as pd
 from IPython.display import Image, Markdown
 
+from cecdpop.compat import ablation, findings, tables
 from cecdpop.compat.drawings.ablation import draw_latency, draw_steps
 from cecdpop.compat.drawings.claims import draw_pairs, draw_verdicts
+from cecdpop.compat.drawings.runtime import draw_counts
 from cecdpop.compat.drawings.sweeps import draw_sweep
-from cecdpop.compat.tables import frequency_table, pair_table, planting_table, point_table, step_table
+from cecdpop.compat.study import Study
+from cecdpop.compat.tables import (
+    frequency_table,
+    mean_pairs,
+    pair_table,
+    planting_table,
+    point_table,
+    step_table,
+)
 from cecdpop.experiments.averages import summarise
-from cecdpop.paper import ablation, findings, tables
+from cecdpop.notebook.words import span
 from cecdpop.paper.curves import claimed_in_the_text, published_points
-from cecdpop.paper.figures.sweeps import draw_counts
-from cecdpop.paper.pairs import PAIR_RULE, mean_pairs, pair_verdicts
-from cecdpop.paper.robustness import robustness
+from cecdpop.paper.pairs import PAIR_RULE, pair_verdicts
+from cecdpop.paper.robustness import check_directions
 from cecdpop.paper.settings import FIGURES, STATED
 from cecdpop.paper.sources import committed
-from cecdpop.paper.studies import Study
 from cecdpop.paper.verdicts import RULE, runtime_verdicts
-from cecdpop.paper.words import span
 from cecdpop.paths import out_folder
 from cecdpop.replacing import write_file
 
@@ -105,12 +112,12 @@ class Table2(Study):
         return Markdown(f"{tables.show(tables.verdict_table(runtime_verdicts(self.runs))).data}\n\n{RULE}")
 
     def robustness(self) -> Markdown:
-        checks = robustness(self.runs, self.tables["robustness"])
+        checks = check_directions(self.runs, self.tables["robustness"])
         path = out_folder(self.out) / "figures" / "table2_checks.csv"
         write_file(path, checks.to_csv(index=False, float_format="%.6g"))
         if self.sweep.profile == "paper":
             return tables.show(tables.robustness_table(checks))
-        table = tables.robustness_table(robustness(committed(FIGURES), committed(["robustness"])))
+        table = tables.robustness_table(check_directions(committed(FIGURES), committed(["robustness"])))
         note = (
             "This table is from the committed results. This run's smaller one is in "
             "`figures/table2_checks.csv`."

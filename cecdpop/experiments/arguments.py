@@ -71,7 +71,8 @@ def checked_panel(
 ) -> Panel:
     points = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if not points or len(set(map(str, points))) < len(points):
-        raise InputError(f"values must list distinct values of {varies}, not {values!r}")
+        hint = " (papermill takes a list as -y 'name: [...]')" if isinstance(values, str) else ""
+        raise InputError(f"values must list distinct values of {varies}, not {values!r}{hint}")
     if not isinstance(fixed, Mapping | None) or varies == "seed" or "seed" in (fixed or {}):
         raise InputError(
             f"fixed must map the generator's other arguments, less seed, to values, not {fixed!r}"
@@ -86,7 +87,9 @@ def checked_panel(
     return panel
 
 
-def limit_panel(panel: Panel, instances: int, measured: int | None, most_rows: float | None) -> Panel:
+def limit_panel(
+    panel: Panel, instances: int, measured: int | None, most_rows: float | None, least_bytes: float | None
+) -> Panel:
     """Say how many instances a panel has, and which of them are really run."""
     require_integer("instances", instances, 1)
     if measured is not None:
@@ -95,7 +98,21 @@ def limit_panel(panel: Panel, instances: int, measured: int | None, most_rows: f
     if most_rows is not None:
         require_number("most_rows", most_rows, 0)
         panel = replace(panel, most_rows=float(most_rows))
+    if least_bytes is not None:
+        panel = replace(panel, least_bytes=require_number("least_bytes", least_bytes, 0))
     return replace(panel, instances=int(instances))
+
+
+def choose_seeds(panel: Panel, seeds: Iterable[int] | None) -> Panel:
+    """Give a panel an instance for each of these seeds, if there are any."""
+    if seeds is None:
+        return panel
+    listed = (
+        [require_integer("each of seeds", seed, 0) for seed in seeds] if isinstance(seeds, Iterable) else []
+    )
+    if not listed or len(set(listed)) < len(listed) or max(listed) >= 2**63:
+        raise InputError(f"seeds must list distinct whole numbers below 2**63, not {seeds!r:.80}")
+    return replace(panel, seeds=tuple(listed), instances=len(listed))
 
 
 def check_size(sweep: Sweep) -> None:

@@ -24,8 +24,9 @@ def blank_unfinished(runs: pd.DataFrame) -> pd.DataFrame:
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """Average the runs, into a row for each point and algorithm. No mean is of the survivors alone.
 
-    A ``projected_`` column is a geometric mean, and the seconds have a 95% interval. The other measures are
-    arithmetic means with standard errors, and are empty unless every instance was run to the end.
+    A ``projected_`` column is a geometric mean, in which a count of 0 stands as 1, and the seconds have a 95%
+    interval. The other measures are arithmetic means with standard errors, and are empty unless every
+    instance was run to the end.
     """
     measured = blank_unfinished(runs).assign(
         finished=runs.status.isin(ANSWERED),
@@ -40,7 +41,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     def blank_partial(column: str, values: pd.Series) -> pd.Series:
         return values.where(groups[column].count() == table.instances)
 
-    logs = np.log(measured[_PROJECTED].clip(lower=1e-12)).groupby(keys, sort=False)
+    logs = np.log(measured[_PROJECTED].replace(0, 1)).groupby(keys, sort=False)
     for column in _PROJECTED:
         table[column] = blank_partial(column, np.exp(logs[column].mean()))
     spread = np.exp(logs.projected_seconds.sem() * (table.instances - 1).map(student_quantile))

@@ -117,6 +117,8 @@ def sweep(
     saved: Folder | None = None,
     most_rows: float | None = None,
     measure: str = "runs",
+    least_bytes: float | None = None,
+    seeds: Iterable[int] | None = None,
 ) -> pd.DataFrame:
     """Run `compare` on the problems of a generator, as one of its arguments varies.
 
@@ -150,6 +152,10 @@ def sweep(
     measure
         With a name: ``"pairs"`` counts the pairs of values that pruning leaves, and ``"feasibility"`` asks
         only whether there is a solution.
+    least_bytes
+        With a name: a run is skipped unless its tables are projected to take at least this much.
+    seeds
+        The generator's seeds, if you want to choose them. Each point gets these in place of `instances`.
 
     Returns
     -------
@@ -169,7 +175,8 @@ def sweep(
     folder, saved_in = arguments.checked_folder("out", out), arguments.checked_folder("saved", saved)
     check_workers(workers, scheduler)
     panel = arguments.checked_panel(generator, varies, values, fixed)
-    panel = arguments.limit_panel(panel, instances, measured, most_rows)
+    panel = arguments.limit_panel(panel, instances, measured, most_rows, least_bytes)
+    panel = arguments.choose_seeds(panel, seeds)
     panel = replace(panel, root=root, order=arguments.checked_order(order, names))
     settings = Sweep(
         "compare",
@@ -184,8 +191,8 @@ def sweep(
     arguments.check_size(settings)
     if name is not None:
         settings = arguments.name_sweep(settings, name, measure)
-    elif (saved, most_rows, measure) != (None, None, "runs"):
-        raise InputError("saved, most_rows and measure are for a sweep that has a name")
+    elif (saved, most_rows, least_bytes, measure) != (None, None, None, "runs"):
+        raise InputError("saved, most_rows, least_bytes and measure are for a sweep that has a name")
 
     (panel,) = settings.panels
     entries, procedure = make_entries(settings, panel, saved_in), make_procedure(settings, panel)

@@ -10,7 +10,7 @@ from cecdpop.errors import warn_caller
 from cecdpop.experiments import measure, plots
 from cecdpop.experiments.agreement import refuted_rows
 from cecdpop.experiments.measure import ERROR, Row
-from cecdpop.experiments.store import ANSWERED, SHARES
+from cecdpop.experiments.store import ANSWERED, SHARES, make_frame
 from cecdpop.model.outcome import Status
 from cecdpop.replacing import replacing
 from cecdpop.solving.algorithms import BNB
@@ -39,7 +39,7 @@ def comparison_frame(rows: Sequence[Row]) -> pd.DataFrame:
     notes += [(row["problem"], f"skipped: {row['explanation']}") for row in rows if row["status"] == ERROR]
     for _, note in dict.fromkeys(notes):
         warn_caller(note)
-    runs = pd.DataFrame(rows, columns=list(_COLUMNS), dtype=object).astype(_COLUMNS)
+    runs = make_frame(rows, _COLUMNS)
     runs["history"] = [tuple(map(tuple, row.get("history") or ())) for row in rows]
     runs.insert(4, "agrees", ~refuted_rows(runs, ["problem"]))
     if not (runs.objective.dropna().abs() > 2**53).any():  # larger integers would be rounded

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
 
+from cecdpop.errors import InputError
 from cecdpop.estimation.unit_costs import COUNTS, seconds_for
 from cecdpop.generators import worked_example
 from cecdpop.model.budget import Budget
@@ -158,6 +159,8 @@ def count_pairs(instance: Instance, name: str) -> Row:
     pruned = propagate(problem, name, budget=instance.conditions.budget)
     if pruned.status is not None:
         return {"status": str(pruned.status)}
+    if not pruned.matrices.keys() >= set(pruned.tree.other_edges):
+        raise InputError(f"{name} keeps no consistency matrices, so count the pairs of cec-dpop or brc-dpop")
     left = {x: [problem.domains[x].index(value) for value in values] for x, values in pruned.domains.items()}
     edges = {frozenset(edge) for edge in pruned.tree.other_edges}
     allowed = [

@@ -11,7 +11,7 @@ from cecdpop.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # All else makes or solves instances, so a file that is new or has moved is in the digest unless named here.
-_NOT_SOLVER = ("bundled", "cli", "compat", "experiments", "formats", "paper", "viz")
+_NOT_SOLVER = ("benchmark", "bundled", "cli", "compat", "experiments", "formats", "notebook", "paper", "viz")
 
 
 def solver_sources(package: Path = _PACKAGE) -> list[Path]:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 from math import inf
@@ -43,6 +42,8 @@ def make_record(sweep: Sweep, panel: Panel) -> Record:
         "seed": sweep.seed,
         "latency": sweep.latency,
         "budget": dict(vars(sweep.budget)),
+        **({"seeds": list(panel.seeds)} if panel.seeds else {}),
+        **({"least_bytes": panel.least_bytes} if panel.least_bytes else {}),
     }
 
 
@@ -55,17 +56,22 @@ def sweep_from_record(
             raise unknown("generator", saved["generator"], generators)
         order = tuple(saved["order"]) if isinstance(saved["order"], list) else saved["order"]
         panel = Panel(
-            name, generators[saved["generator"]], saved["varies"], tuple(saved["values"]), saved["fixed"]
+            name,
+            generators[saved["generator"]],
+            saved["varies"],
+            tuple(saved["values"]),
+            saved["fixed"],
+            root=saved["root"],
+            measured=saved["measured"],
+            least_bytes=saved.get("least_bytes", 0),
+            most_rows=inf if saved["most_rows"] is None else saved["most_rows"],
+            order=order,
+            seeds=tuple(saved.get("seeds", ())) or None,
         )
-        most_rows = inf if saved["most_rows"] is None else saved["most_rows"]
         return Sweep(
             item,
             saved["varies"],
-            (
-                replace(
-                    panel, root=saved["root"], order=order, measured=saved["measured"], most_rows=most_rows
-                ),
-            ),
+            (panel,),
             tuple(saved["algorithms"]),
             counts_pairs=saved["measure"] == "pairs",
             decides=saved["measure"] == "feasibility",

@@ -96,17 +96,19 @@ def make_entries(sweep: Sweep, panel: Panel, saved: Path | None = None) -> list[
             entries.append(Entry(case, blank_rows(procedure, columns), is_measured))
     if saved:
         fill_in_saved_rows(entries, saved, sweep, panel)
+    # A point that cannot be drawn is to stop the sweep now, and not in an hour.
+    for entry in entries[:: sweep.instances_of(panel)]:
+        if not any(row.get("is_saved") for row in entry.rows.values()):
+            entry.case.source()
     return entries
 
 
 def make_case(sweep: Sweep, panel: Panel, x: Any, index: int, seed: int) -> Case:
     """One instance of a point, with the conditions of its runs."""
     conditions = Conditions(sweep.budget, panel.root, panel.order, sweep.latency_at(panel, x), sweep.seed)
-    if sweep.is_named and not is_users_generator(panel.generator):
+    if sweep.is_named and not panel.seeds and not is_users_generator(panel.generator):
         # This seed follows from all the settings, so it stands for the problem, and a worker can draw that.
-        if index == 0:
-            _draw(panel, x, seed)  # a point that cannot be drawn is to stop the sweep now, not in an hour
-        return Case(seed, partial(panel.problem, x, seed), conditions, turn=index)
+        return Case(seed, partial(_draw, panel, x, seed), conditions, turn=index)
     problem = _draw(panel, x, seed)
     return Case(content_digest(problem), lambda: problem, conditions, turn=index)
 

@@ -50,6 +50,21 @@ def mean_speed_up(ratios: pd.DataFrame) -> SpeedUp | None:
     return SpeedUp(exp(mean), exp(mean - half), exp(mean + half), np.exp(logs.mean()))
 
 
+def mean_ratio(ratios: pd.Series) -> pd.Series:
+    """The geometric `mean` of ratios that are indexed by `x` and `instance`, with its 95% `low` and `high`.
+
+    A point at which some ratio is missing is left out, so `points` says how many count.
+
+    >>> index = pd.MultiIndex.from_product([[10], range(2)], names=["x", "instance"])
+    >>> float(mean_ratio(pd.Series([2.0, 8.0], index))["mean"].round(9))
+    4.0
+    """
+    by_point = pd.Series(ratios.to_numpy(float, na_value=nan), ratios.index).unstack("x")
+    found = mean_speed_up(by_point)
+    ends = (found.overall, found.low, found.high, len(found.points)) if found else (nan, nan, nan, 0)
+    return pd.Series(ends, ["mean", "low", "high", "points"])
+
+
 def interval(values: pd.Series) -> tuple[float, float]:
     """The mean's 95% interval. As seaborn's `errorbar` on a log axis, it is that of the geometric mean."""
     half = values.sem() * student_quantile(len(values) - 1)

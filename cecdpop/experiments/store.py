@@ -60,11 +60,19 @@ def columns_of(version: int) -> list[str]:
     return [column for each in range(1, version + 1) for column in _ADDED_IN[each]]
 
 
+def make_frame(rows: Sequence[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
+    """The rows as a DataFrame with these columns and types. No integer passes through a float on its way."""
+    columns = {}
+    for column, kind in types.items():
+        values = [row.get(column) for row in rows]
+        is_nullable = kind in ("Int64", "string")
+        columns[column] = pd.array(values, kind) if is_nullable else pd.Series(values, dtype=kind)
+    return pd.DataFrame(columns)
+
+
 def as_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """The rows as a table of runs, with its columns and no others."""
-    # As objects first, so that no integer passes through a float on its way.
-    table = pd.DataFrame(list(rows), columns=list(COLUMNS), dtype=object)
-    table = table.assign(format_version=FORMAT_VERSION).astype(COLUMNS)
+    table = make_frame(rows, COLUMNS | {"format_version": "object"}).assign(format_version=FORMAT_VERSION)
     return table.round(dict.fromkeys(TIMES, 9))  # the clock counts nanoseconds
 
 

@@ -34,6 +34,7 @@ class Panel:
     least_bytes: float = 0  # a run is made only if it is projected to need this much
     most_rows: float = float("inf")  # and to visit no more than this
     order: str | tuple[str, ...] | None = None  # of the depth-first search, for the algorithms that have one
+    seeds: tuple[int, ...] | None = None  # the generator's at every point, if they were chosen
 
     @property
     def varies_latency(self) -> bool:
@@ -87,6 +88,8 @@ class Sweep:
 
         In a named sweep it follows from all the settings, so two sweeps that meet share their problems.
         """
+        if panel.seeds:
+            return panel.seeds[index]
         if self.is_named:
             key = [generator_name(panel.generator), panel.settings(x), self.seed, index]
         else:

@@ -15,15 +15,18 @@ def count(number: int) -> str:
     return f"{number:,}" if number < 10**9 else f"{Decimal(number):.1e}".replace("+", "")
 
 
-def byte_size(nbytes: int) -> str:
-    """
+def byte_size(nbytes: float) -> str:
+    """A number of bytes in words, or nothing if it is missing.
+
     >>> byte_size(800), byte_size(1_500_000_000), byte_size(8 * 10**19)
     ('800 bytes', '1.5 GB', '8.0e19 bytes')
     """
+    if isinstance(nbytes, float) and isnan(nbytes):
+        return ""
     for power, unit in enumerate(("kB", "MB", "GB", "TB"), 1):
         if 1000**power <= nbytes < 1000 ** (power + 1):
             return f"{nbytes / 1000**power:.1f} {unit}"
-    return f"{count(nbytes)} bytes"
+    return f"{count(round(nbytes))} bytes"
 
 
 def percent(*values: float | None) -> str:
@@ -38,11 +41,13 @@ def percent(*values: float | None) -> str:
 
 
 def duration(seconds: float) -> str:
-    """To two digits, in the largest unit that fits.
+    """A time in words: to two digits, in the largest unit that fits. A missing one is left blank.
 
     >>> duration(0.0123), duration(75), duration(7300), duration(4e9), duration(1e30)
     ('12 ms', '75 s', '2 hours', '130 years', '3.2e22 years')
     """
+    if isnan(seconds):
+        return ""
     for unit, size in ("years", YEAR), ("days", DAY), ("hours", HOUR), ("minutes", 60):
         if seconds >= 2 * size:
             return f"{two_digits(seconds / size)} {unit}"

@@ -1,88 +1,59 @@
-"""This paper: its settings, its claims, our verdicts, the figures and the report."""
+"""This paper: its published numbers, our committed results, the verdicts and the report.
 
-from collections.abc import Mapping
+docs/notebooks.md says what the notebooks use each name for.
+"""
+
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from cecdpop.paper.plans.ablation import AblationPlan
-    from cecdpop.paper.plans.claims import ClaimsPlan
-    from cecdpop.paper.plans.pairs import PairsPlan
-    from cecdpop.paper.plans.plan import Plan, problems
-    from cecdpop.paper.plans.runtime import RuntimePlan
-    from cecdpop.paper.plans.search import SearchPlan
-    from cecdpop.paper.plans.why import WhyPlan
+from cecdpop.paper.brc_problems import brc_random
+from cecdpop.paper.calibration import accuracy, projected_and_run
+from cecdpop.paper.curves import claimed_in_the_text, published_points
+from cecdpop.paper.pairs import pair_verdicts, printed_pairs
+from cecdpop.paper.profiles import stated_options, sweep_options, thin_out
+from cecdpop.paper.report.findings import main_finding
+from cecdpop.paper.robustness import check_directions
+from cecdpop.paper.settings import COMMITTED, compared_in, is_papers, problems
+from cecdpop.paper.sources import committed, plotted, source_of
+from cecdpop.paper.verdicts import verdicts_on
+from cecdpop.paper.verify import recheck
 
 __all__ = [
-    "AblationPlan",
-    "ClaimsPlan",
-    "PairsPlan",
-    "Plan",
-    "RuntimePlan",
-    "SearchPlan",
-    "WhyPlan",
+    "COMMITTED",
+    "accuracy",
+    "brc_random",
+    "check_directions",
+    "claimed_in_the_text",
+    "committed",
+    "compared_in",
     "finding",
+    "is_papers",
+    "pair_verdicts",
+    "plotted",
+    "printed_pairs",
     "problems",
-    "run",
+    "projected_and_run",
+    "published_points",
+    "recheck",
+    "source_of",
+    "stated_options",
+    "sweep_options",
+    "thin_out",
+    "verdicts_on",
 ]
-_PLANS = {
-    "AblationPlan": "ablation",
-    "ClaimsPlan": "claims",
-    "PairsPlan": "pairs",
-    "Plan": "plan",
-    "problems": "plan",
-    "RuntimePlan": "runtime",
-    "SearchPlan": "search",
-    "WhyPlan": "why",
-}
-# The class behind `run`, for each item. Figs. 10-16 share one.
-_STUDIES = {
-    "table1": "compat.studies.Table1",
-    "table2": "compat.studies.Table2",
-    "ablation": "compat.studies.Ablation",
-    "estimates": "paper.studies.Estimates",
-    "open_questions": "paper.open_questions.OpenQuestions",
-    "benchmark": "paper.benchmark.study.Benchmark",
-}
-
-
-def run(item: str, parameters: Mapping[str, Any]) -> Any:
-    """Compute or redraw one of the paper's items with the committed settings, for a notebook to show.
-
-    The notebooks of Figs. 10-16, the tables and the ablation call `cecdpop.sweep` themselves instead.
-
-    Parameters
-    ----------
-    item
-        ``fig10`` to ``fig16``, ``table1``, ``table2``, ``ablation``, ``estimates`` or ``open_questions``.
-    parameters
-        Those of the item's notebook. Other names are ignored, so a notebook can pass ``globals()``.
-
-    Returns
-    -------
-    Study
-        Its methods give the finding, the figures and the tables, and its `runs` the table of runs.
-
-    Examples
-    --------
-    >>> run("fig12", {"redraw": True}).runs.instance.nunique()  # doctest: +ELLIPSIS
-    fig12: redrawn from the committed results ...
-    30
-    """
-    # Imported here, so that the command line starts without pandas.
-    module, name = _STUDIES.get(item, "compat.studies.Figure").rsplit(".", 1)
-    return getattr(import_module(f"cecdpop.{module}"), name)(item, parameters)
+# Copies of the released notebooks import these, which are now in `compat`.
+_RETIRED = ["AblationPlan", "ClaimsPlan", "PairsPlan", "Plan", "RuntimePlan", "SearchPlan", "WhyPlan", "run"]
+__all__ += _RETIRED
 
 
 def finding() -> Any:
     """The main finding of the committed results, as Markdown for a notebook."""
     from IPython.display import Markdown
 
-    return Markdown(import_module(f"{__name__}.findings").main_finding())
+    return Markdown(main_finding())
 
 
 def __getattr__(name: str) -> Any:
-    """The plans are imported when first named, so that the command line starts without pandas."""
-    if name in _PLANS:
-        return getattr(import_module(f"{__name__}.plans.{_PLANS[name]}"), name)
+    if name in _RETIRED:
+        return getattr(import_module("cecdpop.compat.run"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from cecdpop.estimation.unit_costs import COUNTS
-from cecdpop.paths import DATA
 from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE
 from cecdpop.tables import TableKind
 
@@ -61,7 +60,11 @@ def projected_and_run(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def accuracy(done: pd.DataFrame) -> pd.Series:
-    """Of `projected_and_run`. Dense sizes are exact, so the shares for sizes count only the sampled runs."""
+    """The percentages of projections that are close, among the rows that `projected_and_run` gives.
+
+    `rows_close` is within 15%, and `nclo_close` within a factor of 2. Dense sizes are exact, so these count
+    only the `sampled` runs. `seconds_close` is within a factor of 2, among the `long` runs of over 20 ms.
+    """
     sampled, long = done[done.projection != "exact"], done[done.simulated_seconds > LONG_SECONDS]
 
     def share(holds: pd.Series) -> float:
@@ -81,19 +84,3 @@ def accuracy(done: pd.DataFrame) -> pd.Series:
             "seconds_bias": np.exp(np.log(long.seconds_ratio).mean()),
         }
     )
-
-
-def reach(summary: pd.DataFrame, done: pd.DataFrame) -> pd.Series:
-    """For each algorithm: its largest projection over its largest real run, in time or memory."""
-    ours, real = summary.groupby("algorithm", sort=False), done.groupby("algorithm")
-    seconds = ours.projected_seconds.max().dropna()
-    in_time = seconds / real.simulated_seconds.max().reindex(seconds.index)
-    in_memory = ours.projected_table_bytes.max() / real.table_bytes.max().astype(float)
-    return in_time.combine(in_memory.reindex(seconds.index), max)
-
-
-def baseline_ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """DPOP's UTIL entries over each baseline's, as `ours`, beside the BrC-DPOP paper's as `theirs`."""
-    entries = runs.pivot_table("table_rows", "x", "algorithm").astype(float)
-    ours = entries.rdiv(entries["dpop"], axis=0).stack().rename("ours")
-    return pd.read_csv(DATA / "paper" / "brc_dpop.csv").join(ours, on=["x", "algorithm"]).dropna()

@@ -6,7 +6,7 @@ from cecdpop.paths import DATA
 
 
 def published_points(item: str | None = None) -> pd.DataFrame:
-    """With `paper_seconds`, and as `paper_error` the half height of the error bar."""
+    """A figure's published points, or all: `paper_seconds`, and half the error bar as `paper_error`."""
     points = pd.read_csv(DATA / "paper" / "curves.csv").astype({"x": float})
     return points if item is None else points[points["item"] == item].drop(columns="item")
 
@@ -20,6 +20,7 @@ def claimed_ranges() -> pd.DataFrame:
 
 
 def claimed_in_the_text(item: str) -> tuple[float, float]:
+    """The least and the greatest percentage that the paper's text claims for an item."""
     claim = pd.read_csv(DATA / "paper" / "text.csv", index_col="item").loc[item]
     return claim.low, claim.high
 

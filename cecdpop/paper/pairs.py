@@ -3,11 +3,9 @@
 import pandas as pd
 
 from cecdpop.experiments.statistics import pivot_by_instance
-from cecdpop.generators import worked_example
 from cecdpop.paper.curves import claimed_in_the_text
 from cecdpop.paper.reductions import Reduction, paired_reduction
 from cecdpop.paths import DATA
-from cecdpop.solving.propagation import propagate
 
 PAIR_RULE = """\
 A count's reduction comes from the geometric mean, over the domain sizes, of the mean pairs after over the
@@ -34,16 +32,9 @@ def pair_counts(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def printed_pairs() -> pd.DataFrame:
+    """The paper's Table 1: the pairs `before` and `after` CeC at each size `x`, and the `reduction`."""
     paper = pd.read_csv(DATA / "paper" / "table1.csv").set_axis(["x", "before", "after"], axis=1)
     return paper.assign(algorithm="cec-dpop", count=PRINTED, reduction=100 - 100 * paper.after / paper.before)
-
-
-def mean_pairs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean and standard error for each count and domain size, after the paper's own two columns."""
-    groups = pair_counts(runs).groupby(["algorithm", "count", "x"], sort=False)[["before", "after"]]
-    ours = groups.mean().join(groups.sem().add_suffix("_se")).astype(float).reset_index()
-    table = pd.concat([printed_pairs(), ours], ignore_index=True)
-    return table[ours.columns].assign(reduction=100 - 100 * table.after / table.before)
 
 
 def judge_pairs(low: float, high: float, found: Reduction, is_whole: bool = True) -> str:
@@ -74,13 +65,3 @@ def pair_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
         if ours
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
-
-
-def example_verdict() -> pd.DataFrame:
-    """The worked example is one fixed problem, so its reduction has no spread."""
-    share = 100 - 100 * float(propagate(worked_example(), root="x1").matrices["x5", "x6"].mean())
-    span = claimed_in_the_text("fig05_09")
-    verdict = judge_pairs(*span, Reduction(share, share, share))
-    return pd.DataFrame(
-        [("fig05_09", "pairs on the cross edge", *span, verdict, *[share] * 3)], columns=_COLUMNS
-    )

@@ -25,8 +25,12 @@ def direction(found: SpeedUp) -> str:
     return "slower" if found.high < 1 else "unclear"
 
 
-def robustness(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    """A row for each claim and check, from the figures' `runs` and the `others` of the robustness sweep."""
+def check_directions(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    """Whether each verdict's direction `holds` under each check: a row for each claim and check.
+
+    `runs` has the figures' rows, as stated and scaled. `others` has the panels such as "fig10 other root"
+    and "fig10 other reading".
+    """
     rows = []
     for claim, figure in runtime_claims(runs):
         stated = figure[figure.panel == STATED]

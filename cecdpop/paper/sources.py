@@ -1,88 +1,29 @@
-"""A notebook's runs: recomputed under its output folder, or read from the committed results."""
+"""The committed results, and whose numbers a notebook shows."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
-from cecdpop.errors import InputError
-from cecdpop.experiments.dispatch import open_dispatcher
-from cecdpop.experiments.journal import JOURNAL
-from cecdpop.experiments.locks import lock_table
-from cecdpop.experiments.records import describe_record, saved_environment
-from cecdpop.experiments.runner import make_entries, make_procedure, run_sweep
-from cecdpop.experiments.stages import fill_in
-from cecdpop.experiments.store import as_table, load_runs, save_runs
-from cecdpop.experiments.sweep import Sweep
-from cecdpop.experiments.workers import check_workers
+from cecdpop.experiments.store import as_table, load_runs
 from cecdpop.paper.settings import COMMITTED, COMMITTED_FIGURES
-from cecdpop.paths import DATA, out_folder
-
-
-def check_options(
-    out: object, redraw: object = False, workers: int | None = 1, scheduler: str | None = None
-) -> None:
-    if not isinstance(out, str | PathLike):
-        raise InputError(f"out must be the name of a folder, not {out!r}")
-    if out_folder(out).resolve() in (DATA, DATA.parent):
-        raise InputError(
-            f"out={str(out)!r} would overwrite the committed files; choose a folder such as 'out'"
-        )
-    if not isinstance(redraw, bool):
-        raise InputError(f"redraw must be True or False, not {redraw!r}")
-    check_workers(workers, scheduler)
-
-
-def obtain(
-    sweep: Sweep, out: str | Path, redraw: bool = False, workers: int | None = 1, scheduler: str | None = None
-) -> pd.DataFrame:
-    """The sweep's table of runs, as read from its file. Prints where the runs come from."""
-    check_options(out, redraw, workers, scheduler)
-    if redraw:
-        runs = committed_runs(sweep)
-        words = f"{sweep.item}: redrawn from the committed results ({len(runs) - runs.attrs['new']:,} rows)"
-        if runs.attrs["new"]:
-            words += f"; {runs.attrs['new']:,} rows are not committed, and were projected now"
-        print(f"{words}; nothing was solved.")
-        return runs
-    out = out_folder(out)
-    with lock_table(out, sweep.item):
-        runs = run_sweep(sweep, journal=Path(out, JOURNAL), workers=workers, scheduler=scheduler)
-        save_runs(runs, path := Path(out, "results", f"{sweep.item}.csv"))
-        saved = load_runs(path)
-    computed, reused, unused = (runs.attrs[name] for name in ("computed", "reused", "unused"))
-    words = (
-        f"{sweep.item}: recomputed in the {sweep.profile} profile; {computed:,} projections and runs "
-        "were done now"
-    )
-    if reused:
-        words += f", and {reused:,} kept in {JOURNAL} with the same settings and solver"
-    if unused:
-        words += f". The journal's {unused:,} others were not used"
-    print(f"{words}.")
-    return saved
 
 
 def committed(items: Iterable[str]) -> pd.DataFrame:
-    """The committed tables of runs, as one. A new experiment has none yet."""
+    """The committed tables of runs of these names, such as ``["fig10", "fig11"]``, as one DataFrame."""
     tables = [load_runs(path) for item in items if (path := COMMITTED / f"{item}.csv").exists()]
     return pd.concat(tables or [as_table([])], ignore_index=True)
 
 
 def plotted(name: str) -> pd.DataFrame:
-    """The numbers that a notebook committed beside a figure."""
+    """The numbers that a notebook committed beside a figure, as ``figures/<name>.csv``."""
     return pd.read_csv(COMMITTED_FIGURES / f"{name}.csv")
 
 
-def committed_runs(sweep: Sweep) -> pd.DataFrame:
-    """The committed rows that the sweep asks for. ``attrs`` says how many are `new`, and only projected."""
-    rows = []
-    with open_dispatcher(None, 1, None) as dispatcher:
-        for panel in (replace(panel, most_rows=0) for panel in sweep.panels):
-            rows += fill_in(make_entries(sweep, panel, COMMITTED), make_procedure(sweep, panel), dispatcher)
-    runs = as_table(rows)
-    runs.attrs = describe_record(sweep, {"environment": saved_environment(COMMITTED, sweep.item)})
-    runs.attrs["new"] = sum(not row.get("is_saved") for row in rows)
-    return runs
+def source_of(runs: pd.DataFrame, profile: str, redraw: bool = False) -> str:
+    """Whose numbers the rows of a named sweep are: the committed results', this run's, or some of each."""
+    if runs.is_saved.all():
+        return "committed results"
+    how = "projected now, as it is not committed" if redraw else f"{profile} profile"
+    if runs.is_saved.any():
+        return f"committed results, but {(~runs.is_saved).sum():,} rows are of this run, {how}"
+    return f"this run, {how}"

@@ -84,8 +84,9 @@ def claimed_speed_up(claim: Claim, panel: pd.DataFrame, column: str = "projected
 
 
 def verdicts_on(item: str, speed_ups: pd.DataFrame) -> pd.DataFrame:
-    """From a figure's speed-ups: a row for each `x` and `instance`, and a column for each baseline.
+    """Judge the paper's claims on a figure, such as ``"fig11"``, and return a row for each claim.
 
+    `speed_ups` has a row for each `x` and `instance`, and a column for each baseline.
     The results are rounded to six digits, so that they are equal on every machine.
     """
     rows = []

@@ -230,3 +230,14 @@ def _recomputed(row: Any, sweep: Sweep, derives_seed: bool, earlier: bool) -> Ro
     for work in kinds:
         done |= perform(Task(sweep.item, case, work, names, plug_ins_among(names)))[0]
     return measure.add_projected_seconds(done, str(row.algorithm))
+
+
+def recheck(item: str, rows: int, seed: int = 0) -> str:
+    """Compute again some committed rows of each of an item's tables, and fail if any differs. Says what held.
+
+    Only rows that took under a second are drawn.
+    """
+    check = verify([item], sources.COMMITTED, rows, seed, most_seconds=1)
+    if not check.compared or not check.differing.empty:
+        raise AssertionError(str(check))
+    return str(check)

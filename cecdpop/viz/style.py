@@ -85,10 +85,22 @@ def save_figure(figure: Figure, folder: str | Path, name: str, plotted: pd.DataF
     """
     stem = out_folder(folder) / name
     stem.parent.mkdir(parents=True, exist_ok=True)
-    with mpl.rc_context({"pdf.fonttype": 42}), replacing(f"{stem}.pdf") as unfinished:
-        figure.savefig(unfinished, metadata={"CreationDate": None})
     with replacing(f"{stem}.png") as unfinished:
         figure.savefig(unfinished, dpi=160, metadata={"Software": None})
+    with _keep_layout(figure), mpl.rc_context({"pdf.fonttype": 42}), replacing(f"{stem}.pdf") as unfinished:
+        figure.savefig(unfinished, metadata={"CreationDate": None})
     if plotted is not None:
         write_file(f"{stem}.csv", plotted.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
     return Path(f"{stem}.png")
+
+
+@contextmanager
+def _keep_layout(figure: Figure) -> Iterator[None]:
+    """Draw a figure as it was last laid out. Working out the layout again would take longer than drawing."""
+    engine = figure.get_layout_engine()
+    with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            figure.set_layout_engine(engine)

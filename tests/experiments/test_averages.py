@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from cecdpop.compat.parameters import configure
 from cecdpop.experiments.agreement import check_agreement, check_planted
 from cecdpop.experiments.averages import summarise
 from cecdpop.experiments.runner import run_sweep
-from cecdpop.paper.parameters import configure
 
 
 @pytest.fixture(scope="module")

@@ -14,10 +14,10 @@ from distributed import LocalCluster
 
 from cecdpop import Budget, InputError
 from cecdpop.bnb.probe import Probe
+from cecdpop.compat.parameters import configure
 from cecdpop.experiments import dispatch, provenance
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.store import TIMES
-from cecdpop.paper.parameters import configure
 
 pytestmark = pytest.mark.slow
 

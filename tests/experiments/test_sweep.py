@@ -209,6 +209,8 @@ def test_the_seed_reaches_the_algorithm():
         ({"name": "t", "values": ["four"]}, "must be numbers"),
         ({"name": "t", "fixed": {"d": object()}}, "saves its settings"),
         ({"name": "t", "values": [float("nan")]}, "must be numbers"),
+        ({"seeds": [1, 1]}, "seeds must list distinct"),
+        ({"name": "t", "measure": "pairs", "values": [8]}, "keeps no consistency matrices"),
         ({"time_limit": -1}, "time_limit must be"),
         ({"name": "t", "values": [4, 0]}, "at n = 0"),
         ({"instances": 10**10}, "too many"),
@@ -228,3 +230,15 @@ def test_jupyterlab_and_the_command_line_share_the_out_folder(tmp_path, monkeypa
     )
     monkeypatch.chdir(tmp_path)
     assert out_folder("out").resolve() == tmp_path / "out"
+
+
+def test_chosen_seeds_are_the_generators_at_every_point():
+    runs = sweep(random_dcop, "n", [4, 5], {"d": 3}, "dpop", seeds=[7, 2], name="t")
+    assert runs.seed.tolist() == [7, 2, 7, 2]
+    assert runs.objective.tolist() == [brute_force(random_dcop(n, 3, seed=s)) for n in (4, 5) for s in (7, 2)]
+
+
+def test_a_run_is_skipped_unless_it_needs_the_least_bytes():
+    runs = sweep(random_dcop, "n", [4, 8], {"d": 5}, "dpop", instances=2, name="t", least_bytes=2000)
+    assert (runs.status == "optimal").tolist() == (runs.projected_table_bytes >= 2000).tolist()
+    assert set(runs.status) == {"optimal", "not_run"}

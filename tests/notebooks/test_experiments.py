@@ -5,13 +5,12 @@ from inspect import signature
 import pandas as pd
 import pytest
 
-from cecdpop import InputError
 from cecdpop.experiments.problems import fingerprint
-from cecdpop.paper.plans.plan import own_settings
-from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SWEEPS
-from cecdpop.paper.sources import COMMITTED, plotted
+from cecdpop.paper.report.notebooks import defaults_of, items
+from cecdpop.paper.settings import COMMITTED, FIGURES, ITEM_SWEEPS, SWEEPS
+from cecdpop.paper.sources import plotted
 from cecdpop.paper.verify import verify
-from tests.notebooks.running import defaults, run
+from tests.notebooks.running import read, run, run_cell
 
 pytestmark = pytest.mark.slow
 
@@ -20,11 +19,14 @@ OTHER = {"n": 9, "d": 7, "density": 0.7, "hard": 0.3, "planted": False, "signed"
 POINT = {"n": [8], "d": [6], "density": [0.6], "hard": [0.2]}
 
 
-@pytest.mark.parametrize("item", [*FIGURES, "table1", "table2", "ablation", "agent_bnb", "why_it_wins"])
+@pytest.mark.parametrize(
+    "item",
+    [*FIGURES, "table1", "table2", "ablation", "agent_bnb", "why_it_wins", "estimates", "open_questions"],
+)
 def test_the_defaults_are_the_committed_settings_and_give_the_committed_numbers(item, tmp_path):
     """If a default differed, its rows would not be committed ones, and the notebook would say so."""
     _, shown = run(item, redraw=True, out=tmp_path)
-    assert "Finding (committed results)" in shown
+    assert "(committed results)" in shown
     assert "this run" not in shown
     assert [path.name for path in tmp_path.iterdir()] == ["figures"]
     written = list(tmp_path.glob("figures/*.csv"))
@@ -35,14 +37,14 @@ def test_the_defaults_are_the_committed_settings_and_give_the_committed_numbers(
 
 @pytest.mark.parametrize("item", [*FIGURES, "table1"])
 def test_each_setting_changes_the_problems(item, tmp_path):
-    given, varies = defaults(item), SWEEPS[item].panels[0].varies
+    given, varies = defaults_of(items()[item]), SWEEPS[item].panels[0].varies
     arguments = set(signature(SWEEPS[item].panels[0].generator).parameters) - {"seed", "graph", varies}
-    assert arguments <= given.keys() and arguments == own_settings(item) - {"scaled_n"}
+    assert arguments <= given.keys()
 
     def problem(**changes):
         base = SMALL | {"stated_values": POINT[varies], "algorithms": ["cec-dpop"], "out": tmp_path}
-        names, shown = run(item, "runs", **base | ({} if varies == "n" else {"n": 8}) | changes)
-        assert "not the paper's settings" in shown
+        names, _ = run(item, "runs", **base | ({} if varies == "n" else {"n": 8}) | changes)
+        assert not names["is_papers"]
         (row,) = names["runs"].itertuples()
         assert fingerprint(SWEEPS[item].panels[0].generator(**row.arguments)) == row.instance_hash
         assert all(row.arguments.get(name, "pairs") == changes[name] for name in changes.keys() & arguments)
@@ -63,9 +65,9 @@ def test_each_setting_changes_the_problems(item, tmp_path):
 )
 def test_other_settings_have_no_claim_beside_them_and_can_be_verified(item, changes, tmp_path):
     names, shown = run(item, profile="smoke", out=tmp_path, **changes)
-    assert "not the paper's settings" in shown and "no verdict" in shown
-    assert "The paper has" not in shown and "ommitted results" not in shown
-    assert "NOT THE PAPER'S SETTINGS" in names["figure"].get_suptitle() or item != "table1"
+    assert "not the paper's settings" in shown
+    assert "the paper: from" not in shown and "paper low" not in shown and "ommitted results" not in shown
+    assert "NOT THE PAPER'S SETTINGS" in names["figure"].get_suptitle()
     drawn = pd.read_csv(tmp_path / "figures" / f"{item}.csv")
     assert list(drawn) == list(plotted(item)) and set(drawn.x) == set(changes["stated_values"])
     assert drawn.paper_seconds.isna().all() if item != "table1" else len(drawn) == 6
@@ -75,8 +77,10 @@ def test_other_settings_have_no_claim_beside_them_and_can_be_verified(item, chan
 
 def test_a_short_run_and_the_committed_results_are_told_apart(tmp_path):
     names, shown = run("fig14", profile="smoke", out=tmp_path)
-    assert "| This run, smoke profile: 2 instances at 2 points" in shown
-    assert "| Committed results: 30 instances at 5 points" in shown
+    points = {whose: ratio.points for (whose, _), ratio in names["rows"].items()}
+    assert points == {"this run, smoke profile": 2, "committed results": 5}
+    assert "Finding (this run, smoke profile)" in shown and "The points are d = [28, 31]" in shown
+    assert sorted(set(names["small"].x)) == [28, 31]
     assert {row["n"] for row in names["runs"].arguments} == {20}
     assert {row["n"] for row in names["small"].arguments} == {7}
 
@@ -85,8 +89,7 @@ def test_a_short_run_and_the_committed_results_are_told_apart(tmp_path):
     ("algorithms", "words"),
     [
         (["dpop", "h-dpop"], "H-DPOP is projected to be"),
-        (["dpop", "agent-bnb"], "was measured"),
-        (["dsa", "dpop"], "no projection and no solved problem"),
+        (["dpop", "bfs-dpop", "dsa"], "BFS-DPOP is projected to be"),
         (["cec-bnb"], "nothing to compare"),
         (["dpop"], "nothing to compare"),
     ],
@@ -107,23 +110,51 @@ def test_table_2_without_a_pair_to_compare_still_draws(algorithm, tmp_path):
 
 
 def test_a_redraw_projects_the_points_that_are_not_committed_and_says_so(tmp_path):
-    names, shown = run("fig14", "runs", redraw=True, stated_values=[10, 28], instances=3, out=tmp_path)
+    names, shown = run("fig14", "speed_ups", redraw=True, stated_values=[10, 28], instances=3, out=tmp_path)
     runs = names["runs"]
     assert "12 rows are of this run, projected now" in shown
     assert runs.is_saved.tolist() == (runs.x == 28).tolist()
     assert runs.projected_seconds.notna().all() and set(runs.status) == {"not_run"}
 
 
-def test_a_setting_that_a_notebook_lacks_is_an_error(tmp_path):
-    with pytest.raises(InputError, match="varies n, so set stated_values"):
-        run("fig13", n=15, out=tmp_path)
-
-
 def test_a_wrong_optimum_stops_the_notebook(tmp_path):
-    names, _ = run("fig12", "runs", redraw=True, stated_values=[0.9], out=tmp_path)
-    assert "found the one that cec-bnb proves" in names["plan"].check(names["runs"]).data
+    names, _ = run("fig12", "small", redraw=True, stated_values=[0.9], scaled_values=[0.9], out=tmp_path)
+    check = read("fig12").cells[-1]
+    assert "found the optimum that cec-bnb proves: 1" in run_cell(check, names)
     with pytest.raises(AssertionError, match="does not confirm"):
-        names["plan"].check(names["runs"].assign(objective=names["runs"].objective + 1))
+        run_cell(check, names | {"runs": names["runs"].assign(objective=names["runs"].objective + 1)})
+
+
+def test_a_redraw_with_another_seed_gives_a_result(tmp_path):
+    _, shown = run("estimates", redraw=True, seed=5, instances=1, out=tmp_path)
+    assert "The calibration runs (this run, projected now, as it is not committed): 0 runs." in shown
+
+
+def test_the_open_questions_lead_with_this_runs_finding_on_its_own_settings(tmp_path):
+    small = {
+        "memory_points": {"fig13": [6]},
+        "max_sum_points": {"fig16": [6]},
+        "budgets": [50_000],
+        "rounds": 3,
+    }
+    names, shown = run("open_questions", seed=5, instances=2, out=tmp_path, **small)
+    assert shown.strip().startswith("Finding (this run, quick profile)") and "ommitted" not in shown
+    assert {row["n"] for row in pd.concat([names["bounded"], names["inexact"]]).arguments} == {6}
+    assert set(names["bounded"].budget_table_bytes) == {50_000} and names["inexact"].rounds.max() <= 3
+
+
+def test_a_search_that_never_finishes_is_drawn_as_unfinished(tmp_path):
+    given = {
+        "time_limit": 0,
+        "figures": ["fig16"],
+        "instances": 2,
+        "price_values": [4],
+        "price_latencies": [0.0],
+    }
+    names, shown = run("agent_bnb", "late", out=tmp_path, **given)
+    assert "proves 0 of 12 optima." in shown
+    (crosses,) = [line for line in names["figure"].axes[0].lines if line.get_marker() == "x"]
+    assert len(crosses.get_xdata()) == 12
 
 
 def test_the_steps_averages_multiply_to_the_whole_gain():
@@ -142,4 +173,6 @@ def test_every_table_of_runs_belongs_to_a_notebook():
     assert {name for names in ITEM_SWEEPS.values() for name in names} | {"planting", "robustness"} == set(
         SWEEPS
     )
-    assert {path.stem for path in COMMITTED.glob("*.json")} == set(SWEEPS)
+    assert {
+        path.stem for path in COMMITTED.glob("*.json") if not path.stem.startswith("when_it_pays")
+    } == set(SWEEPS)

@@ -7,7 +7,7 @@ import pytest
 from cecdpop import solve, to_networkx
 from cecdpop.generators import random_dcop, worked_example
 from cecdpop.paths import NOTEBOOKS
-from tests.notebooks.cells import read, run
+from tests.notebooks.running import read, run_cells
 
 CELLS = read("from_scratch").cells
 PROSE = "\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
@@ -21,7 +21,7 @@ CHECKS = {
 
 @pytest.fixture(scope="module")
 def names(tmp_path_factory):
-    return run(CELLS, problems=2, out=tmp_path_factory.mktemp("out"))
+    return run_cells(CELLS, problems=2, out=tmp_path_factory.mktemp("out"))[0]
 
 
 def test_the_numbers_in_the_prose_are_the_codes(names):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import cecdpop
 from cecdpop.paths import DATA, NOTEBOOKS
-from tests.notebooks.cells import read, run
+from tests.notebooks.running import read, run, run_cell
 from tests.viz import jupyterlab
 
 CELLS = read("when_it_pays").cells
@@ -18,16 +18,14 @@ CELLS = read("when_it_pays").cells
 
 @pytest.fixture(scope="module")
 def names(tmp_path_factory):
-    """The notebook redrawn, with no way to compute, and without the cost of saving its pictures."""
+    """The notebook redrawn, with no way to solve, and without the cost of saving its pictures."""
     with pytest.MonkeyPatch.context() as patch:
-        for function in "estimate", "propagate", "solve":
-            patch.delattr(cecdpop, function)
+        patch.delattr("cecdpop.experiments.measure.solve_for_timing")
         patch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())
-        patch.setattr("matplotlib.pyplot.show", lambda: None)
-        return run(CELLS, redraw=True, profile="paper", out=tmp_path_factory.mktemp("out"))
+        return run("when_it_pays", redraw=True, out=tmp_path_factory.mktemp("out"))[0]
 
 
-def test_redrawing_computes_nothing_and_gives_the_committed_maps(names):
+def test_redrawing_solves_nothing_and_gives_the_committed_maps(names):
     assert [path.name for path in names["out"].iterdir()] == ["figures"]
     for name in "gain", "winner", "size":
         ours, committed = (
@@ -38,9 +36,10 @@ def test_redrawing_computes_nothing_and_gives_the_committed_maps(names):
 
 def test_the_committed_grid_is_the_one_that_the_notebook_states(names):
     grid = names["grid"]
-    assert len(names["rows_of"](grid, names["settings"])) == len(grid) == 6 * len(names["instances"])
-    assert set(grid.method) == {"exact", "sampled"}  # a mere bound could not name a winner
-    assert len(names["searches"]) == names["slow"].sum() * len(set(names["searches"].algorithm))
+    assert grid.is_saved.all() and names["measured"].is_saved.all() and names["searches"].is_saved.all()
+    assert len(grid) == 6 * 5 * len(names["summary"]) == len(pd.read_csv(DATA / "explorer" / "projected.csv"))
+    assert set(grid.projection) == {"exact", "sampled"}  # a mere bound could not name a winner
+    assert len(names["searches"]) == len(names["slow"]) * len(set(names["searches"].algorithm))
 
 
 def test_the_findings_in_the_prose_hold_on_the_grid(names):
@@ -51,42 +50,66 @@ def test_the_findings_in_the_prose_hold_on_the_grid(names):
     assert summary.query("graph != 'random'").gain.max() < 2
     assert set(summary.query("family == 'radio' and n >= 20").winner) == {"H-DPOP"}
     assert names["easy"].query("graph == 'random' and density > 0.2 and n > 10").empty
-    assert names["runs"].groupby("algorithm").counted_bytes.max().idxmin() == "H-DPOP"
+    assert names["measured"].groupby("algorithm").table_bytes.max().idxmin() == "H-DPOP"
     assert names["each"].min() > 1
+    assert names["rest"].winner.mode().item() == "H-DPOP" and names["private"].mode().item() == "CeC-DPOP"
     for link in re.findall(r"\]\(([^#].*?)\)", "".join(c.source for c in CELLS if c.cell_type == "markdown")):
         assert (NOTEBOOKS / link).is_file(), link
 
 
 def test_the_step_removes_nothing_from_a_radio_problem_with_20_frequencies(names):
     scarce, plenty = (names["pairs_on_cross_edges"](cecdpop.generators.rlfa(12, d)) for d in (10, 20))
-    assert scarce["pairs_after"] < scarce["pairs_before"]
-    assert plenty["pairs_after"] == plenty["pairs_before"]
+    assert scarce[1] < scarce[0] and plenty[1] == plenty[0]
 
 
 def test_the_explorer_names_a_bound_and_will_not_solve_what_is_too_large(names):
-    rows = names["rows_of"](names["grid"], [names["Setting"](share=0.2)])
+    rows = names["project"](names["setting"](share=0.2), seeds=[0])
     names["show"](rows)
     assert names["button"].disabled and "upper bounds" not in names["projection"].value
-    names["show"](rows.assign(method=rows.method.mask(rows.algorithm == "BrC-DPOP", "bound")))
+    names["show"](rows.assign(projection=rows.projection.mask(rows.algorithm == "BrC-DPOP", "bound")))
     assert "only upper bounds: BrC-DPOP." in names["projection"].value
 
 
-def test_the_sample_is_checked_against_the_committed_grid(names, monkeypatch, tmp_path):
-    monkeypatch.setitem(names, "redraw", False)
-    monkeypatch.setitem(names, "profile", "smoke")
-    arguments = "projected.csv", names["project"], names["instances"], [(names["start"], 0)]
-    grid = names["obtain"](*arguments)
-    (tmp_path / "explorer").mkdir()
-    grid.assign(projected_seconds=grid.projected_seconds * 1.001).to_csv(tmp_path / "explorer/projected.csv")
-    monkeypatch.setitem(names, "DATA", tmp_path)
-    with pytest.raises(AssertionError, match="projected_seconds"):
-        names["obtain"](*arguments)
+def test_the_sample_is_checked_against_the_grid(names):
+    checking, grid = dict(names, profile="smoke"), names["grid"].head(6)
+    assert "found the same numbers" in run_cell(CELLS[-1], checking | {"grid": grid})
+    with pytest.raises(AssertionError):
+        run_cell(
+            CELLS[-1], checking | {"grid": grid.assign(projected_seconds=grid.projected_seconds * 1.001)}
+        )
+
+
+@pytest.mark.parametrize(
+    ("changes", "edits", "recomputed"),
+    [
+        ({"instances": 3}, {}, set()),
+        ({"band": 2}, {}, {"band"}),
+        ({}, {'{"equality": 0,': '{"equality": 1,'}, {"equality"}),
+    ],
+)
+def test_exactly_what_has_changed_is_recomputed(changes, edits, recomputed, tmp_path):
+    few = {
+        "families": ["equality", "band"],
+        "densities": [0.1],
+        "shares": [0.2],
+        "sizes": [10],
+        "instances": 1,
+    }
+    names, shown = run("when_it_pays", "summary", edits, out=tmp_path, **few | changes)
+    grid = names["grid"]
+    assert grid.is_saved.tolist() == (~grid.family.isin(recomputed)).tolist()
+    assert ("of this run" in shown) == bool(recomputed)
+    assert set(grid.seed) == set(range(names["instances"])) and set(names["summary"].instances) == {
+        names["instances"]
+    }
 
 
 @pytest.mark.parametrize("family", ["order", "equality", "band", "permutation"])
 @pytest.mark.parametrize("graph", ["random", "lattice", "ring"])
 def test_a_problem_on_the_tree_has_a_hard_tree_and_a_solution(names, family, graph):
-    problem = names["draw_problem"](names["Setting"](family, graph, "on the tree", n=10, d=4, share=0.7), 0)
+    problem = names["draw_problem"](
+        **names["setting"](family, graph, "on the tree", n=10, d=4, share=0.7), seed=0
+    )
     hard = {frozenset(c.scope) for c in problem.constraints if c.is_hard}
     assert len(hard) == round(0.7 * len(problem.constraints))
     parents = cecdpop.propagate(problem).tree.parents
@@ -101,10 +124,10 @@ def test_moving_a_control_changes_the_result_and_the_button_solves(names, tmp_pa
         (pytest.fail if "CI" in os.environ else pytest.skip)("there is no chromium on PATH")
     notebook = read("when_it_pays")
     del notebook.cells[[cell.source for cell in CELLS].index("explorer") + 1 :]  # the maps are slow to draw
-    notebook.cells[1].source += "\nredraw = True"
+    notebook.cells[1].source += "\nredraw, families, densities, sizes = True, ['order'], [0.1], [10]"
     nbformat.write(notebook, tmp_path / "explorer.ipynb")
-    small = names["start"]._replace(n=15)
-    optimum = cecdpop.solve(names["draw_problem"](small, 0), "dpop").objective
+    small = names["chosen_setting"]() | {"n": 15}
+    optimum = cecdpop.solve(names["draw_problem"](**small, seed=0), "dpop").objective
 
     with jupyterlab.browser(chromium) as browser, jupyterlab.server(tmp_path) as (port, token):
         page = jupyterlab.new_page(browser)

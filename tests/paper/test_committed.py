@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cecdpop.compat.ablation import TREES, speed_ups, winning_latency
+from cecdpop.compat.calibration import baseline_ratios
+from cecdpop.compat.parameters import configure
+from cecdpop.compat.sources import committed_runs
 from cecdpop.experiments.agreement import check_planted
 from cecdpop.model.quantities import YEAR
-from cecdpop.paper.ablation import TREES, speed_ups, winning_latency
-from cecdpop.paper.calibration import baseline_ratios
 from cecdpop.paper.curves import published_points
-from cecdpop.paper.parameters import configure
 from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SAMPLED, SCALED, STATED, SWEEPS
-from cecdpop.paper.sources import committed, committed_runs, plotted
+from cecdpop.paper.sources import committed, plotted
 from cecdpop.paths import DATA
 
 
@@ -54,6 +55,9 @@ def test_the_reports_fixed_sentences_hold_for_the_committed_results():
         plotted("ablation_latency").query("x == x.max() and algorithm != 'cec-bnb'").sort_values("seconds")
     )
     assert set(slowest.groupby("panel").head(2).algorithm) == {"bfs-dpop", "cec-dpop"}
+    of_cec = plotted("open_questions").query("measure == 'nclo' and step == 'then CeC'")
+    pooled = plotted("open_questions_gains").query("panel == 'All settings' and step == 'then CeC'")
+    assert (of_cec.low < 1).all() and pooled.low.item() < 0 < pooled.high.item()
     ratios = baseline_ratios(committed(["baselines"]))
     assert (ratios.ours / ratios.theirs).between(1 / 2, 2).all()
     assert winning_latency(speed_ups(committed(["ablation_latency"]), TREES)).latency.notna().all()

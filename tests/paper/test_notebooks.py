@@ -10,9 +10,9 @@ import pytest
 from jupyter_client.kernelspec import KernelSpec
 
 from cecdpop.cli import main
+from cecdpop.compat.parameters import configure
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.store import load_runs
-from cecdpop.paper.parameters import configure
 from cecdpop.paper.report import notebooks
 from cecdpop.paper.report.notebooks import items, parameters_of
 from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SAMPLED, SWEEPS
@@ -27,6 +27,7 @@ OTHERS = {
     "00_start_here": ({}, "cec-dpop: optimal"),
     "solve_your_own": ({"path": str(DATA / "examples" / "depots.wcsp")}, "optimal, objective 22"),
     "write_your_own_algorithm": ({}, "feasible"),
+    "your_own_experiment": ({"values": [6], "instances": 2}, "DPOP proved 2 of 2"),
     "benchmark": ({"profile": "smoke"}, "warm cache"),
 }
 
@@ -52,7 +53,10 @@ def test_every_item_is_reproduced_in_the_smoke_profile(tmp_path, monkeypatch, ca
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     before, out = committed_files(), tmp_path / "run{1}"
     assert main(["reproduce", "--profile", "smoke", "--out", "run{1}"]) == 0
-    assert re.search(r"All [\d,]{3,} recomputed runs equal the saved ones", capsys.readouterr().err)
+    *said, compared, _ = capsys.readouterr().err.splitlines()
+    assert len(said) == len(items()) and re.match(
+        r"All [\d,]{3,} recomputed runs equal the saved ones", compared
+    )
     assert committed_files() == before
     figures = {p.name for p in (ROOT / "figures").iterdir() if not p.name.startswith("benchmark")}
     assert {p.name for p in (out / "figures").iterdir()} == figures
@@ -82,12 +86,6 @@ def test_a_notebook_runs_from_any_directory(name, tmp_path):
     assert words in quiet_outputs(
         papermill.execute_notebook(NOTEBOOKS / f"{name}.ipynb", None, parameters, cwd=tmp_path)
     )
-
-
-def test_redrawing_the_estimates_gives_the_committed_numbers(tmp_path):
-    assert "Finding" in run("estimates", redraw=True, out=tmp_path)[1]
-    (path,) = tmp_path.glob("figures/*.csv")
-    pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(ROOT / "figures" / path.name))
 
 
 def test_the_quick_profile_gives_the_committed_verdicts_exactly():

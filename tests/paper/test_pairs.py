@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 from cecdpop import propagate
+from cecdpop.compat.parameters import configure
 from cecdpop.experiments.runner import run_sweep
+from cecdpop.generators import worked_example
 from cecdpop.paper import reductions
-from cecdpop.paper.pairs import example_verdict, judge_pairs, pair_counts
-from cecdpop.paper.parameters import configure
+from cecdpop.paper.curves import claimed_in_the_text
+from cecdpop.paper.pairs import judge_pairs, pair_counts
 from cecdpop.paper.reductions import Reduction, paired_reduction
 
 
@@ -59,7 +61,9 @@ def test_the_interval_is_paired_and_agrees_with_the_delta_method():
 
 
 def test_the_worked_example_matches():
-    assert example_verdict()[["overall", "verdict"]].to_numpy().tolist() == [[pytest.approx(76), "matches"]]
+    share = 100 - 100 * propagate(worked_example(), root="x1").matrices["x5", "x6"].mean()
+    assert share == pytest.approx(76)
+    assert judge_pairs(*claimed_in_the_text("fig05_09"), Reduction(share, share, share)) == "matches"
 
 
 def test_the_three_counts_equal_their_definitions():

@@ -7,7 +7,7 @@ import pytest
 from cecdpop.estimation.unit_costs import COUNTS, unit_costs
 from cecdpop.experiments.store import as_table
 from cecdpop.paper.curves import claimed_ranges, published_points
-from cecdpop.paper.robustness import robustness
+from cecdpop.paper.robustness import check_directions
 from cecdpop.paper.settings import FIGURES
 from cecdpop.paper.verdicts import runtime_verdicts
 from cecdpop.solving.algorithms import variant
@@ -73,7 +73,7 @@ def test_each_check_can_reverse_a_direction(baseline, worst):
             for name, speed_up in (("root", 5), ("reading", 1))
         ]
     )
-    checks = robustness(made_up(2, baseline=baseline, nclo=0.5), others)
+    checks = check_directions(made_up(2, baseline=baseline, nclo=0.5), others)
     assert checks.check.tolist() == ["counts alone", "wrong unit costs", "other reading", "other root"]
     assert checks.speedup.tolist() == pytest.approx([0.5, worst, 1, 5])
     assert checks.holds.tolist() == [False, worst > 1, False, True]

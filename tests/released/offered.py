@@ -18,7 +18,14 @@ import nbformat
 import cecdpop
 
 ROOT = Path(cecdpop.__file__).parents[1]
-EXPORTERS = ["cecdpop", "cecdpop.generators", "cecdpop.phases", "cecdpop.viz", "cecdpop.paper"]
+EXPORTERS = [
+    "cecdpop",
+    "cecdpop.generators",
+    "cecdpop.phases",
+    "cecdpop.viz",
+    "cecdpop.notebook",
+    "cecdpop.paper",
+]
 PLANS = {
     "Plan": "fig10",
     "RuntimePlan": "fig10",

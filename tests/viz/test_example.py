@@ -8,8 +8,8 @@ from PIL import Image, ImageSequence
 
 from cecdpop import InputError, propagate
 from cecdpop.generators import random_dcop, worked_example
-from cecdpop.paper.figures import example
 from cecdpop.paths import DATA
+from cecdpop.viz import example
 from cecdpop.viz.export import save_gif, save_page
 from cecdpop.viz.replay import Replay
 from tests.disk import full_disk

@@ -5,10 +5,11 @@ from math import log10
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cecdpop.compat.ablation import STEPS, THEN_CEC
+from cecdpop.compat.drawings import parts
+from cecdpop.compat.findings import setting_name
 from cecdpop.experiments.sweep import Sweep
-from cecdpop.paper.ablation import STEPS, THEN_CEC
-from cecdpop.paper.figures import parts
-from cecdpop.paper.words import factor, setting_name
+from cecdpop.notebook.words import factor
 from cecdpop.viz.style import STYLES, paper_style
 
 IN_TURN = dict(

@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from cecdpop.compat.drawings import parts
+from cecdpop.compat.drawings.comparisons import comparison_axes, label_verdicts
 from cecdpop.experiments.sweep import Sweep
-from cecdpop.paper.figures import parts
-from cecdpop.paper.figures.comparisons import comparison_axes, label_verdicts
 from cecdpop.paper.pairs import PRINTED
 from cecdpop.solving.algorithms import label
 from cecdpop.viz.style import STYLES, paper_style

@@ -3,11 +3,12 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cecdpop.compat.drawings import parts
+from cecdpop.compat.drawings import runtime as sweeps
+from cecdpop.compat.settings import is_papers
 from cecdpop.experiments.averages import blank_unfinished
 from cecdpop.experiments.sweep import Sweep
 from cecdpop.paper.curves import published_points
-from cecdpop.paper.figures import parts, sweeps
-from cecdpop.paper.settings import is_papers
 from cecdpop.viz.style import paper_style, style_of
 
 

@@ -13,7 +13,8 @@ from cecdpop.paper.settings import FIGURES
 
 # These use the figures' runs again, so they wait for them.
 AFTER_THE_FIGURES = ("table2", "why_it_wins")
-LONGEST = ("fig13", "fig10")  # first, so that no core is left alone with one at the end
+# These start first, so that no core is left alone with one at the end.
+LONGEST = ("fig13", "fig10", "ablation", "when_it_pays")
 
 
 def run_notebooks(chosen: Mapping[str, Path], out: Path, parameters: Mapping[str, Any]) -> None:
@@ -22,7 +23,7 @@ def run_notebooks(chosen: Mapping[str, Path], out: Path, parameters: Mapping[str
     if workers == 1 or len(chosen) == 1 or parameters.get("scheduler"):
         for number, source in enumerate(chosen.values(), 1):
             print(f"[{number}/{len(chosen)}] {source.name}", file=sys.stderr)
-            _run_and_render(source, out, parameters)
+            _run_and_render(source, out, parameters, shows_progress=sys.stderr.isatty())
         return
     at_once = min(workers, len(chosen))
     each = {**parameters, "workers": workers // at_once}
@@ -42,5 +43,7 @@ def run_notebooks(chosen: Mapping[str, Path], out: Path, parameters: Mapping[str
                 future.result()
 
 
-def _run_and_render(source: Path, out: Path, parameters: Mapping[str, Any]) -> None:
-    render_notebook(run_notebook(source, out, parameters))
+def _run_and_render(
+    source: Path, out: Path, parameters: Mapping[str, Any], shows_progress: bool = False
+) -> None:
+    render_notebook(run_notebook(source, out, parameters, shows_progress))

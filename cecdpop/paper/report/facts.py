@@ -6,14 +6,15 @@ import pandas as pd
 
 from cecdpop.experiments.agreement import check_planted
 from cecdpop.model.quantities import byte_size, duration, percent
-from cecdpop.paper import ablation, calibration, findings, tables
-from cecdpop.paper.open_questions import committed_finding
+from cecdpop.notebook.words import factor, listed, span, times
+from cecdpop.paper import calibration
 from cecdpop.paper.pairs import PAIR_RULE, pair_verdicts
+from cecdpop.paper.report import findings, tables
+from cecdpop.paper.report.extensions import of_extensions
 from cecdpop.paper.robustness import CHECKS, MEASURED
-from cecdpop.paper.settings import FIGURES, PAPERS_MEMORY, SWEEPS, problem_kind, title
+from cecdpop.paper.settings import FIGURES, PAPERS_MEMORY, SWEEPS, figures_named, problem_kind, title
 from cecdpop.paper.sources import committed, plotted
 from cecdpop.paper.verdicts import FASTER, RULE, Verdict
-from cecdpop.paper.words import factor, figures_named, listed, span, times
 from cecdpop.solving.algorithms import label
 
 
@@ -37,9 +38,6 @@ class Facts:
         """Each published point, with our summary of it."""
         return pd.concat(plotted(item).assign(item=item) for item in FIGURES).dropna(subset="paper_seconds")
 
-    def of_figure(self, item: str) -> str:
-        return findings.of_figure(self.verdicts[self.verdicts["item"] == item])
-
     def caption(self, item: str) -> str:
         own = self.verdicts[self.verdicts["item"] == item]
         ours = listed(f"{times(v.speedup)} than {label(v.baseline)}" for v in own.itertuples())
@@ -48,7 +46,7 @@ class Facts:
 
     @cached_property
     def words(self) -> dict[str, str]:
-        points, literal = self.points, ablation.feasibility(committed(["ablation_literal"]))
+        points, literal = self.points, committed(["ablation_literal"])
         literal = literal[literal.panel.isin(list(FIGURES))]
         too_large = (points.projected_table_bytes > PAPERS_MEMORY).sum()
         sample = SWEEPS["trees"]
@@ -68,9 +66,11 @@ class Facts:
             "estimates": findings.of_estimates(self.held_out),
             "planting": findings.of_planting(self.runs[self.runs["item"] == "fig13"]),
             "text_and_curves": findings.of_text_and_curves(),
-            "open_questions": committed_finding(),
+            "open_questions": of_extensions(
+                *map(plotted, ("open_questions", "open_questions_max_sum", "open_questions_gains"))
+            ),
             "agreement": check_planted(self.real),
-            "literal": f"only {literal.feasible.sum()} of {literal.instances.sum():,}",
+            "literal": f"only {(literal.status == 'feasible').sum()} of {len(literal):,}",
             "too_large": f"{too_large} of the {len(points)} published points",
             "time_accuracy": percent(calibration.accuracy(self.held_out).seconds_close),
             "published_span": _from_to(points.paper_seconds),

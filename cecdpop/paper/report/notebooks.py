@@ -1,5 +1,7 @@
 """Finds, runs and copies the notebooks."""
 
+import ast
+import io
 import logging
 import os
 import re
@@ -33,6 +35,15 @@ class _ThisInterpreter(AsyncKernelManager):
         return KernelSpec(argv=argv, language="python", display_name="Python 3")
 
 
+class _ProgressOnly(io.TextIOBase):
+    """Passes a notebook's progress bars on to standard error, and drops what else it prints."""
+
+    def write(self, text: str) -> int:
+        if text.startswith("\r"):
+            print(text.partition("\n")[0], end="", file=sys.stderr, flush=True)
+        return len(text)
+
+
 def items() -> dict[str, Path]:
     """The notebooks that reproduce something, by the start of their names: fig05_09, fig13, table1, ..."""
     found = {}
@@ -56,7 +67,15 @@ def parameters_of(source: Path) -> list[str]:
     return list(papermill.inspect_notebook(_literal(source)))
 
 
-def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path:
+def defaults_of(source: Path) -> dict[str, Any]:
+    """A notebook's parameters with their defaults, which are all plain literals."""
+    found = papermill.inspect_notebook(_literal(source))
+    return {name: ast.literal_eval(parameter["default"]) for name, parameter in found.items()}
+
+
+def run_notebook(
+    source: Path, out: Path, parameters: Mapping[str, Any], shows_progress: bool = False
+) -> Path:
     """Run a notebook with those of the parameters that it takes. Returns the executed copy."""
     executed, accepted = out / "notebooks" / source.name, parameters_of(source)
     executed.parent.mkdir(parents=True, exist_ok=True)
@@ -69,6 +88,7 @@ def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path
                 source,
                 unfinished,
                 {key: value for key, value in {**parameters, "out": str(out)}.items() if key in accepted},
+                shows_progress,
             )
         except papermill.PapermillExecutionError as error:
             if error.ename == "KeyboardInterrupt":
@@ -83,17 +103,17 @@ def run_notebook(source: Path, out: Path, parameters: Mapping[str, Any]) -> Path
     return executed
 
 
-def _execute(source: Path, executed: Path, parameters: dict[str, Any]) -> None:
+def _execute(source: Path, executed: Path, parameters: dict[str, Any], shows_progress: bool) -> None:
     """Two kernels that start together may pick the same port. The loser dies before its first cell."""
     try:
-        _papermill(source, executed, parameters)
+        _papermill(source, executed, parameters, shows_progress)
     except RuntimeError as error:
         if "before replying to kernel_info" not in str(error):
             raise
-        _papermill(source, executed, parameters)
+        _papermill(source, executed, parameters, shows_progress)
 
 
-def _papermill(source: Path, executed: Path, parameters: dict[str, Any]) -> None:
+def _papermill(source: Path, executed: Path, parameters: dict[str, Any], shows_progress: bool) -> None:
     papermill.execute_notebook(
         _literal(source),
         _literal(executed),
@@ -102,7 +122,7 @@ def _papermill(source: Path, executed: Path, parameters: dict[str, Any]) -> None
         kernel_manager_class=_ThisInterpreter,
         progress_bar=False,
         request_save_on_cell_execute=False,
-        stdout_file=sys.stderr,
+        stdout_file=_ProgressOnly() if shows_progress else None,
         extra_arguments=["--log-level=CRITICAL"],  # or a kernel may log its own shutdown as an error
     )
 

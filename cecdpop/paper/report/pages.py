@@ -5,14 +5,12 @@ from functools import cache
 
 import pandas as pd
 
-from cecdpop.paper.benchmark.searches import SOLVERS
-from cecdpop.paper.benchmark.summaries import final_costs, search_finding
 from cecdpop.paper.report.article import as_markdown
+from cecdpop.paper.report.benchmark import final_costs, search_finding
 from cecdpop.paper.report.facts import Facts
 from cecdpop.paper.report.notebooks import items
-from cecdpop.paper.settings import FIGURES
-from cecdpop.paper.sources import COMMITTED
-from cecdpop.paper.tables import markdown
+from cecdpop.paper.report.tables import markdown
+from cecdpop.paper.settings import COMMITTED, FIGURES
 from cecdpop.paths import DATA
 from cecdpop.replacing import write_file
 
@@ -39,7 +37,7 @@ def _texts() -> dict[str, str]:
     whole = searches[
         searches.groupby(["item", "x", "instance"]).optimum.transform(lambda own: own.notna().all())
     ]
-    with_cec, without_cec = whole.groupby("solver").nodes.sum()[list(SOLVERS)]
+    with_cec, without_cec = whole.groupby("solver").nodes.sum()[["cec-bnb", "cec-bnb without CeC"]]
     words = facts.words | {
         "search finding": search_finding(searches),
         "nodes": f"{with_cec:,.0f} search nodes, against {without_cec:,.0f} without",

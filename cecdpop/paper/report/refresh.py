@@ -11,18 +11,17 @@ import nbformat
 
 from cecdpop.estimation import unit_costs
 from cecdpop.experiments.journal import JOURNAL
+from cecdpop.experiments.runner import run_sweep
 from cecdpop.paper.calibration import fit_unit_costs
-from cecdpop.paper.parameters import configure
 from cecdpop.paper.report.batch import run_notebooks
 from cecdpop.paper.report.notebooks import items, parameters_of, run_notebook
 from cecdpop.paper.report.pages import write_pages
 from cecdpop.paper.report.rendering import with_lasting_outputs
 from cecdpop.paper.settings import COMMITTED, COMMITTED_FIGURES, SWEEPS
-from cecdpop.paper.sources import obtain
 from cecdpop.paths import DATA, NOTEBOOKS
 from cecdpop.replacing import write_file
 
-BENCHMARK = NOTEBOOKS / "benchmark.ipynb"  # it times as it runs, so it cannot be redrawn
+BENCHMARK = NOTEBOOKS / "benchmark.ipynb"  # it is timed alone, and is no part of `reproduce`
 LAST = ("agent_bnb", "why_it_wins")  # each draws on the figures committed before it
 
 
@@ -35,25 +34,29 @@ def keep_outputs(executed: Path, target: Path) -> None:
 
 def recompute(out: Path, workers: int | None) -> None:
     """The unit costs come first. No result is replaced until every notebook has run and passed its checks."""
-    fitted = fit_unit_costs(obtain(configure("calibration", "paper"), out, workers=workers))
+    fitted = fit_unit_costs(run_sweep(SWEEPS["calibration"], journal=out / JOURNAL, workers=workers))
     write_file(unit_costs.PATH, json.dumps(fitted, indent=2) + "\n")
     unit_costs.unit_costs.cache_clear()
     chosen = {item: path for item, path in items().items() if "profile" in parameters_of(path)}
     # The runs of many gigabytes are timed with nothing beside them, which would slow the memory.
-    obtain(configure("large_runs", "paper"), out, workers=1)
+    run_sweep(SWEEPS["large_runs"], journal=out / JOURNAL)
     run_notebooks(chosen, out, {"profile": "paper", "workers": workers})
-    _commit((path for path in (out / "results").iterdir() if path.stem in SWEEPS), COMMITTED)
+    _commit(
+        (p for p in (out / "results").iterdir() if p.stem in SWEEPS or p.stem.startswith("when_it_pays")),
+        COMMITTED,
+    )
     _commit((out / "explorer").iterdir(), DATA / "explorer")
 
 
 def benchmark(out: Path, radio: str | None) -> None:
-    keep_outputs(run_notebook(BENCHMARK, out, {"profile": "paper", "radio": radio}), BENCHMARK)
+    run_notebook(BENCHMARK, out, {"profile": "paper", "radio": radio})
     _commit((out / "results").glob("benchmark*.csv"), COMMITTED)
 
 
 def redraw(out: Path, workers: int | None = 1) -> None:
     """Everything that follows from the committed results."""
     known = items()
+    keep_outputs(run_notebook(BENCHMARK, out, {"redraw": True}), BENCHMARK)
     for stage in [item for item in known if item not in LAST], *([item] for item in LAST):
         run_notebooks({item: known[item] for item in stage}, out, {"redraw": True, "workers": workers})
         _commit((out / "figures").iterdir(), COMMITTED_FIGURES)

@@ -1,1 +1,0 @@
-"""The measurements of the benchmark notebook. Times are CPU times, unless a name says otherwise."""

@@ -1,1 +1,0 @@
-"""The paper's figures, drawn from tables of runs or from a trace."""

@@ -1,0 +1,99 @@
+"""Turns a notebook's profile and its other machinery into keywords for `sweep`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from cecdpop.errors import InputError, require_integer, unknown
+from cecdpop.experiments.arguments import checked_algorithms
+from cecdpop.experiments.workers import check_workers
+from cecdpop.model.budget import Budget
+from cecdpop.paper.settings import COMMITTED
+from cecdpop.replacing import check_out
+from cecdpop.solving.algorithms import can_be_projected
+
+# At each of the paper's own points: the problems, how many are really solved, and up to how many rows.
+STATED_SIZES: dict[str, dict[str, Any]] = {
+    "smoke": {"instances": 2, "measured": 1, "most_rows": 1e6},
+    "quick": {"instances": 30, "measured": 1, "most_rows": 2e7},
+    "paper": {"instances": 30, "measured": 10, "most_rows": None},
+}
+QUICK_POINTS = 4
+
+
+def sweep_options(
+    profile: str, redraw: bool, out: str, workers: int | None = 1, scheduler: str | None = None
+) -> dict[str, Any]:
+    """The keywords that say where a named `sweep` runs and keeps its rows.
+
+    With `redraw` it reads the committed rows, projects any others, and solves and writes nothing.
+
+    >>> sweep_options("quick", False, "out")
+    {'out': 'out', 'workers': 1, 'scheduler': None}
+    """
+    if profile not in list(STATED_SIZES):
+        raise unknown("profile", profile, STATED_SIZES)
+    check_options(out, redraw, workers, scheduler)
+    where = {"saved": COMMITTED, "most_rows": 0} if redraw else {"out": out}
+    return where | {"workers": workers, "scheduler": scheduler}
+
+
+def stated_options(
+    profile: str,
+    algorithms: Sequence[str],
+    instances: int | None = None,
+    measured_instances: int | None = None,
+    max_bytes: int = Budget.table_bytes,
+    max_rows: int = Budget.rows,
+) -> dict[str, Any]:
+    """The keywords that say how much of a `sweep` at the paper's sizes a profile really runs.
+
+    A search or a local search cannot be projected, so with one among the `algorithms` every problem is run.
+    Whoever sets another budget gets every run that fits it.
+
+    >>> options = stated_options("quick", ["dpop", "cec-dpop"])
+    >>> options["instances"], options["measured"], options["most_rows"]
+    (30, 1, 20000000.0)
+    """
+    options = STATED_SIZES[profile] | {"budget": checked_limits(max_bytes, max_rows)}
+    if not all(map(can_be_projected, checked_algorithms(algorithms))):
+        options["measured"] = None
+    if options["budget"] != Budget():
+        options["most_rows"] = None
+    if instances is not None:
+        options["instances"] = instances
+    if measured_instances is not None:
+        options["measured"] = require_integer("measured_instances", measured_instances, 0)
+    return options
+
+
+def thin_out(points: Sequence[Any], profile: str) -> list[Any]:
+    """The points of a side experiment that a profile runs: the first two, four evenly spread, or all.
+
+    >>> [thin_out(range(8), profile) for profile in ("smoke", "quick")]
+    [[0, 1], [0, 2, 5, 7]]
+    """
+    if profile == "quick" and len(points) > QUICK_POINTS:
+        return [points[round((len(points) - 1) * k / (QUICK_POINTS - 1))] for k in range(QUICK_POINTS)]
+    return list(points[:2] if profile == "smoke" else points)
+
+
+def check_options(
+    out: object, redraw: object = False, workers: int | None = 1, scheduler: str | None = None
+) -> None:
+    """Refuse a mistake in the parameters that say how a notebook is run."""
+    check_out(out)
+    if not isinstance(redraw, bool):
+        raise InputError(f"redraw must be True or False, not {redraw!r}")
+    check_workers(workers, scheduler)
+
+
+def checked_limits(max_bytes: Any, max_rows: Any) -> Budget:
+    """The budget that two parameters of a notebook stand for. None keeps the default."""
+    budget = Budget()
+    for name, limit, value in ("max_bytes", "table_bytes", max_bytes), ("max_rows", "rows", max_rows):
+        try:
+            budget = budget if value is None else replace(budget, **{limit: value})
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return budget

@@ -1,0 +1,116 @@
+"""A reader can edit any cell, run it again, or make a copy their own, and no label turns false."""
+
+import re
+
+import nbformat
+import numpy as np
+import papermill
+import pytest
+
+from cecdpop.paths import NOTEBOOKS
+from tests.notebooks.running import read, run, run_cell, run_cells
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning", "error::FutureWarning")]
+pytestmark.append(pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive"))
+
+TINY = {"n": 7, "d": 3, "instances": 5, "stated_values": [0.4, 0.8], "profile": "smoke"}
+EVERY = sorted(NOTEBOOKS.glob("*.ipynb"))
+
+
+def words_on(figure):
+    texts = figure.findobj(lambda artist: hasattr(artist, "get_text") and artist.get_visible())
+    return " | ".join(text.get_text() for text in texts)
+
+
+def test_medians_of_bytes_are_drawn_and_labelled_as_such(tmp_path):
+    edits = {'quantity = "seconds"': 'quantity = "table_bytes"', 'estimator = "mean"': 'estimator = "median"'}
+    names, _ = run("fig11", "figure", edits | {"palette=palette": 'palette="Set2"'}, out=tmp_path, **TINY)
+    medians = names["runs"].query("algorithm == 'dpop'").groupby("x").projected_table_bytes.median()
+    assert np.allclose(names["ours"].lines[0].get_ydata(), medians)
+    words = words_on(names["figure"])
+    assert "Bytes of all tables" in words and "medians of 5 problems" in words
+    assert not re.search(r"runtime|second|year|geometric|95%", words)
+
+
+def test_a_copy_sweeps_another_argument_under_its_own_name(tmp_path):
+    edits = {
+        'name = "fig11"': 'name = "mine"; hard = planted = None',
+        'random_dcop, "density"': 'random_dcop, "d"',
+    }
+    edits['"hard": hard, "hard_share_of": hard_share_of, "planted": planted'] = '"density": 0.6'
+    names, _ = run("fig11", None, edits, out=tmp_path, **TINY | {"stated_values": [2, 4]})
+    assert {(row["d"], row["density"]) for row in names["runs"].arguments} == {(2, 0.6), (4, 0.6)}
+    assert "Domain size" in words_on(names["figure"]) and "Fig. 11" not in words_on(names["figure"])
+    assert {path.stem for path in tmp_path.glob("[fr]*/*")} == {"mine", "mine_counts"}
+
+
+def test_problems_without_a_solution_pass_the_check(tmp_path):
+    edits = {'random_dcop, "density"': 'cecdpop.generators.graph_colouring, "density"'}
+    edits['"hard": hard, "hard_share_of": hard_share_of, "planted": planted'] = '"hard": True'
+    names, shown = run("fig11", None, edits, out=tmp_path, **TINY)
+    assert len(names["infeasible"]) and f"found none either: {len(names['infeasible'])}." in shown
+
+
+def test_a_search_and_a_local_search_are_run_on_every_problem_and_drawn(tmp_path):
+    names, _ = run("fig11", "figure", algorithms=["dpop", "agent-bnb", "dsa"], out=tmp_path, **TINY)
+    assert "not_run" not in set(names["runs"].status)
+    dots, crosses = (marks.get_offsets() for marks in names["ours"].collections[-2:])
+    assert (len(dots), len(crosses)) == (20, 10) and "crosses ended without a proof" in names[
+        "ours"
+    ].get_title()
+
+
+def test_the_template_compares_a_local_search_with_a_search(tmp_path):
+    given = {
+        "generator": "graph_colouring",
+        "fixed": {"d": 3},
+        "values": [8, 12],
+        "algorithms": ["dsa", "agent-bnb"],
+    }
+    names, shown = run("your_own_experiment", out=tmp_path, **given)
+    assert "DSA proved 0 of 10" in shown and "Agent-BnB proved 10 of 10" in shown
+    objectives = names["runs"].pivot(index="problem", columns="algorithm", values="objective")
+    shortfalls = names["runs"].pivot(index="problem", columns="algorithm", values="shortfall")
+    assert (shortfalls["dsa"] == objectives["dsa"] - objectives["agent-bnb"]).all()
+    assert "graph_colouring" in words_on(names["figure"]) and "meeting" not in words_on(names["figure"])
+
+
+def test_the_template_takes_values_that_are_not_numbers_and_runs_that_do_not_fit(tmp_path):
+    given = {
+        "generator": "graph_colouring",
+        "varies": "graph",
+        "values": ["grid", "scale-free"],
+        "instances": 1,
+    }
+    _, shown = run(
+        "your_own_experiment", fixed={"n": 144, "d": 9}, algorithms=["dpop"], out=tmp_path, **given
+    )
+    assert "DPOP proved 0 of 2" in shown
+
+
+@pytest.mark.parametrize(
+    ("item", "parameters"),
+    [("from_scratch", {"problems": 2}), ("fig14", {"redraw": True, "instances": 2, "workers": 1})],
+)
+def test_a_cell_shows_the_same_when_it_is_run_again_after_all_the_others(item, parameters, tmp_path):
+    cells = [cell for cell in read(item).cells if cell.cell_type == "code"]
+    names, _ = run_cells(cells[:1], out=tmp_path, **parameters)
+    first = [run_cell(cell, names) for cell in cells[1:]]
+    assert [run_cell(cell, names) for cell in cells[:0:-1]] == first[::-1]
+
+
+@pytest.mark.parametrize("path", EVERY, ids=lambda path: path.stem)
+def test_no_notebook_uses_what_has_retired_and_each_checks_its_parameters(path):
+    code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert not re.search(
+        r"globals\(|Plan\b|paper\.run\b|paper\.(drawing|figures|ablation)|compat",
+        "".join(c.source for c in code),
+    )
+    assert "parameters" not in code[0].metadata.get("tags", ()) or "check_parameters()" in code[1].source
+
+
+def test_papermill_stops_at_a_parameter_that_the_notebook_lacks(tmp_path):
+    with pytest.raises(papermill.PapermillExecutionError, match=r"'densty'.*Did you mean 'density'"):
+        papermill.execute_notebook(
+            NOTEBOOKS / "table1_assignable_pairs.ipynb", None, {"densty": 0.9}, cwd=tmp_path
+        )

@@ -23,6 +23,7 @@ def save_all(runs: pd.DataFrame, out: Path, varies: str = "") -> None:
     """Write those of the plots that apply to these runs, and delete any others."""
     runs = runs[runs.status != ERROR]
     runs = runs.assign(seconds=runs.cpu_seconds.where(runs.status.isin(ANSWERED)).clip(lower=SHORTEST))
+    runs = runs.assign(simulated_seconds=runs.simulated_seconds.clip(lower=SHORTEST))
     made = runs[runs.status != NOT_RUN]
     proving = made[made.algorithm.map(is_exact).astype(bool)]
     drawings: dict[str, tuple[bool, Callable[[], Figure]]] = {

@@ -88,6 +88,22 @@ def test_the_template_takes_values_that_are_not_numbers_and_runs_that_do_not_fit
     assert "DPOP proved 0 of 2" in shown
 
 
+def test_the_template_says_what_its_empty_figures_mean_and_what_stopped_a_run(tmp_path):
+    given = {"generator": "graph_colouring", "fixed": {"d": 2, "density": 1, "hard": True}, "values": [4]}
+    names, shown = run("your_own_experiment", algorithms=["dsa", "dpop"], rounds=7, out=tmp_path, **given)
+    assert "5 of the 5 problems are proved to have no solution" in shown
+    assert names["unproved"].count() == 5
+    assert "No run found an assignment" in words_on(names["figure"])
+    assert "after 7 rounds" in words_on(names["figure"])
+
+
+def test_the_templates_example_of_a_generator_works(tmp_path):
+    example = re.search(r"```python\n(.*)```", read("your_own_experiment").cells[0].source, re.S)[1]
+    edits = {"draw = getattr": f"{example}\ndraw = getattr"}
+    names, shown = run("your_own_experiment", None, edits, values=[3, 5], rounds=5, out=tmp_path)
+    assert "DPOP proved 10 of 10" in shown and names["kind"] == "generator"
+
+
 @pytest.mark.parametrize(
     ("item", "parameters"),
     [("from_scratch", {"problems": 2}), ("fig14", {"redraw": True, "instances": 2, "workers": 1})],

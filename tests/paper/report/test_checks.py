@@ -26,7 +26,7 @@ from cecdpop.paths import DATA
         (["fig10", "-p", "density", "0.1"], "hard=0.4 of all pairs"),
         (["fig10", "-p", "planted", "maybe"], "planted must be True or False"),
         (["fig11", "-p", "hard_share_of", "nodes"], "unknown hard_share_of 'nodes'"),
-        (["fig16", "-p", "separations", "3"], "separations must list"),
+        (["fig16", "-p", "separations", "3"], "separations must be a list"),
         (["ablation", "-p", "points", "{fig10: 0}"], "points: d must be"),
         (["why_it_wins", "-p", "trees", "3"], "trees must be even"),
         (["agent_bnb", "-p", "figures", "[fig9]"], "unknown figure in figures 'fig9'"),

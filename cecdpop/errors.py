@@ -27,6 +27,8 @@ def warn_caller(message: str) -> None:
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the `known` ones, with the likely spelling."""
     choices = list(known)
+    if not choices:
+        return InputError(f"unknown {what} {name!r}; the problem declares none.")
     close = get_close_matches(str(name), choices[:1000], n=1)
     listed = ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
     hint = f" Did you mean {close[0]!r}?" if close else ""

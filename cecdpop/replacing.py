@@ -1,4 +1,4 @@
-"""Every file is written through here, so that a full disk or a kill leaves the old one whole."""
+"""Every file is written through here, so that a full disk, a kill or a power cut leaves the old one whole."""
 
 import os
 import shutil
@@ -20,10 +20,14 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(os.path.realpath(path))  # write through a link, not over it
     unfinished = target.with_name(f".{os.getpid()}.{target.name[-100:]}")
     try:
-        if target.exists() and not target.is_file() and not target.is_dir():
-            yield target  # a device or a pipe has nothing to lose, and must not be replaced
+        if _is_stream(Path(path)):
+            yield Path(path)  # it has nothing to lose, and must not be replaced
             return
+        if target.is_file():
+            os.close(os.open(target, os.O_WRONLY))  # a rename alone would replace a read-only file
         yield unfinished
+        with unfinished.open("r+b") as written:
+            os.fsync(written.fileno())  # or the new name could reach the disk before the content
         if target.is_file():
             shutil.copymode(target, unfinished)
         unfinished.replace(target)
@@ -34,6 +38,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             unfinished.unlink()
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether the path is a device, a pipe, or a name for a file that is already open, like /dev/stdout."""
+    is_open = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
+    return is_open or (path.exists() and not path.is_file() and not path.is_dir())
 
 
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:

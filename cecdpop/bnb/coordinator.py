@@ -171,9 +171,8 @@ class _Run:
             return
         if self.reported != (self.upper, self.bound) or monotonic() - self.reported_at >= REPORT_SECONDS:
             self.reported, self.reported_at = (self.upper, self.bound), monotonic()
-            objective = self.network.objective
-            best = objective(self.upper) if self.upper < self.network.top else None
-            self.progress(self.effort.nodes, best, objective(self.bound))
+            best = self.network.objective(self.upper) if self.upper < self.network.top else None
+            self.progress(self.effort.nodes, best, self.network.bound(self.bound))
 
     def outcome(self, why_stopped: str) -> Outcome:
         if self.bound >= self.network.top:
@@ -186,7 +185,7 @@ class _Run:
             if positions is None
             else "the best assignment found is not proved optimal"
         )
-        metrics = replace(self._metrics(), bound=self.network.objective(self.bound))
+        metrics = replace(self._metrics(), bound=self.network.bound(self.bound))
         explanation = f"{why_stopped} after {self.effort.nodes:,} search nodes: {found}"
         return Outcome(Status.OVER_BUDGET, positions, metrics, explanation)
 

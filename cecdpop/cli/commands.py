@@ -3,14 +3,12 @@
 import argparse
 import ast
 import json
-import sys
-from contextlib import redirect_stdout
 from dataclasses import asdict, replace
 from inspect import signature
 from time import monotonic
 from typing import Any
 
-from cecdpop.cli.output import ANSWERED, BAD_INPUT, FAILED, OVER_BUDGET, printable, tell
+from cecdpop.cli.output import ANSWERED, BAD_INPUT, FAILED, OVER_BUDGET, printable, printing_to_stderr, tell
 from cecdpop.cli.plugins import in_kernels
 from cecdpop.errors import InputError
 from cecdpop.formats import RadioProblem, load, save
@@ -26,7 +24,8 @@ from cecdpop.solving.solver import solve
 
 
 def run_solve(arguments: argparse.Namespace) -> int:
-    problem, result = _solved(arguments)
+    with printing_to_stderr():
+        problem, result = _solved(arguments)
     about_plan: dict[str, Any] = {}
     if isinstance(problem, RadioProblem) and (used := set(result.assignment.values())):
         about_plan = {"frequencies_used": len(used), "largest_frequency": max(used, key=float)}  # type: ignore[arg-type]
@@ -92,7 +91,9 @@ def _as_text(result: Result, about_plan: dict[str, Any]) -> str:
 
 
 def run_inspect(arguments: argparse.Namespace) -> int:
-    print(printable(str(inspect(_load(arguments.files), root=arguments.root, budget=_budget(arguments)))))
+    with printing_to_stderr():
+        found = inspect(_load(arguments.files), root=arguments.root, budget=_budget(arguments))
+    print(printable(str(found)))
     return ANSWERED
 
 
@@ -137,7 +138,7 @@ def run_verify(arguments: argparse.Namespace) -> int:
     from cecdpop.paper.sources import COMMITTED
     from cecdpop.paper.verify import verify
 
-    with redirect_stdout(sys.stderr):  # the progress bar
+    with printing_to_stderr():  # the progress bar
         check = verify(arguments.items, arguments.results or COMMITTED, arguments.sample, arguments.seed)
     print(printable(str(check)))
     return ANSWERED if check.compared and check.differing.empty else FAILED
@@ -147,7 +148,7 @@ def run_compare(arguments: argparse.Namespace) -> int:
     from cecdpop.experiments.comparison import compare, describe_comparison
 
     options = _given(arguments, "out", "seed", "workers", "scheduler")
-    with redirect_stdout(sys.stderr):
+    with printing_to_stderr():
         runs = compare(arguments.paths, arguments.algorithms, budget=_budget(arguments), **options)
     print(printable(describe_comparison(runs)))
     if reused := runs.attrs["reused"]:

@@ -7,9 +7,11 @@ import ctypes
 import gc
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
+from pickle import UnpicklingError
 from time import perf_counter
 from types import FunctionType
 from typing import Any
@@ -21,6 +23,7 @@ from cecdpop.compiler.digest import globals_of, kernel_digest
 from cecdpop.model.collector import no_garbage_collection
 
 WORD = 8  # bytes
+DAMAGED_CACHE = EOFError, UnpicklingError  # what numba raises on a file that a power cut has left
 # While this is set, kernels run uncompiled, and add the seconds of each call to it.
 UNCOMPILED: ContextVar[list[float] | None] = ContextVar("uncompiled", default=None)
 ENTRIES: list["Kernel"] = []  # those with a signature, of the modules imported so far
@@ -37,6 +40,9 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         if (seconds := UNCOMPILED.get()) is None:
             try:
+                return self.compiled(*arguments)
+            except DAMAGED_CACHE:
+                self.compiled.recompile()  # which empties this kernel's cache
                 return self.compiled(*arguments)
             except OSError as error:  # without a signature, this call has compiled it and tried to cache it
                 _warn_of_no_cache(error)
@@ -71,6 +77,9 @@ class Kernel:
             _warn_of_no_cache(error)
             return self._typed(njit(**self.options)(function))
         try:
+            with suppress(*DAMAGED_CACHE):
+                return self._typed(dispatcher)
+            dispatcher.recompile()  # which empties this kernel's cache
             return self._typed(dispatcher)
         except OSError as error:
             _warn_of_no_cache(error)

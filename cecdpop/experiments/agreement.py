@@ -29,7 +29,7 @@ def refuted_rows(runs: pd.DataFrame, by: list[str]) -> pd.Series:
 def _refutes(scored: Any, claim: Any) -> bool:
     if claim.status in ANSWERED and claim.objective is None:
         return True
-    slack = TOLERANCE * max(scored.magnitude or 0, claim.magnitude or 0)
+    slack = TOLERANCE * max(_magnitude(scored), _magnitude(claim))
     if claim.status == Status.OPTIMAL:
         lead = scored.objective - claim.objective
     elif claim.bound is not None:
@@ -39,6 +39,13 @@ def _refutes(scored: Any, claim: Any) -> bool:
     if scored.sense is None:  # a table from before format 4 does not say which way is better
         return scored.status == claim.status == Status.OPTIMAL and abs(lead) > slack
     return (lead if scored.sense == "max" else -lead) > slack
+
+
+def _magnitude(row: Any) -> float:
+    """The scale of an objective's rounding. A table of runs keeps none, so a decimal's own size serves."""
+    if row.magnitude is None and row.objective is not None and row.objective % 1:
+        return abs(row.objective)
+    return row.magnitude or 0
 
 
 def disagreements(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:

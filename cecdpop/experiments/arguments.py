@@ -3,15 +3,19 @@
 import json
 import os
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from inspect import Parameter, signature
+from itertools import combinations
 from math import isfinite
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from cecdpop.errors import InputError, require_integer, require_number, unknown
+import numpy as np
+
+from cecdpop.errors import InputError, require_integer, require_number, unknown, warn_caller
 from cecdpop.experiments.measure import Conditions
 from cecdpop.experiments.sweep import Panel, Sweep, as_json, is_users_generator, normalise_argument
 from cecdpop.model.budget import Budget
@@ -70,7 +74,7 @@ def checked_panel(
     generator: Callable[..., Problem], varies: str, values: Iterable[Any], fixed: Mapping[str, Any] | None
 ) -> Panel:
     points = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
-    if not points or len(set(map(str, points))) < len(points):
+    if not points or _has_repeats(points):
         hint = " (papermill takes a list as -y 'name: [...]')" if isinstance(values, str) else ""
         raise InputError(f"values must list distinct values of {varies}, not {values!r}{hint}")
     if not isinstance(fixed, Mapping | None) or varies == "seed" or "seed" in (fixed or {}):
@@ -84,7 +88,19 @@ def checked_panel(
         raise InputError(f"the generator must take {varies}, seed and the fixed arguments: {error}") from None
     for x in points if panel.varies_latency else ():
         require_number("latency", x, 0)
+    graph = panel.fixed.get("graph", "random")
+    if varies == "density" and not is_users_generator(generator) and graph not in ("random", "scale-free"):
+        warn_caller("density has no effect on a grid or a given graph, so every point has the same edges")
     return panel
+
+
+def _has_repeats(points: Sequence[Any]) -> bool:
+    """Whether a value is listed twice. Two graphs or long arrays may print alike, and yet differ."""
+    alike: defaultdict[str, list[Any]] = defaultdict(list)
+    for point in points:
+        alike[str(point)].append(point)
+    pairs = (pair for group in alike.values() for pair in combinations(group, 2))
+    return any(a is b or (np.array_equal(a, b) if hasattr(a, "shape") else a == b) for a, b in pairs)
 
 
 def limit_panel(

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from cecdpop.errors import InputError
+from cecdpop.errors import InputError, require_flag
 from cecdpop.experiments import arguments, frames
 from cecdpop.experiments.dispatch import open_dispatcher
 from cecdpop.experiments.journal import JOURNAL
@@ -119,6 +119,7 @@ def sweep(
     measure: str = "runs",
     least_bytes: float | None = None,
     seeds: Iterable[int] | None = None,
+    same_run_seed: bool = False,
 ) -> pd.DataFrame:
     """Run `compare` on the problems of a generator, as one of its arguments varies.
 
@@ -131,7 +132,7 @@ def sweep(
     fixed
         The generator's other arguments.
     instances, seed
-        How many problems to draw for each value, and which. The seed is also that of each run.
+        How many problems to draw for each value, and which. Each instance's runs get a seed of their own.
     measured
         How many of those are really run; the rest are only projected. 0 runs none, and None all.
     root, order
@@ -156,12 +157,15 @@ def sweep(
         With a name: a run is skipped unless its tables are projected to take at least this much.
     seeds
         The generator's seeds, if you want to choose them. Each point gets these in place of `instances`.
+    same_run_seed
+        Gives every run `seed` itself. Two instances that are the same problem then repeat one run.
 
     Returns
     -------
     pandas.DataFrame
         That of `compare`, with the value as `x`, the `instance`'s number and the generator's `seed`.
-        ``generator(**row.arguments)`` is a row's problem. A name adds the columns of a table of runs.
+        ``generator(**row.arguments)`` is a row's problem, and `run_seed` the seed that `solve` was given.
+        A name adds the columns of a table of runs.
 
     Examples
     --------
@@ -187,6 +191,7 @@ def sweep(
         latency=given.latency,
         budget=given.budget,
         is_named=False,
+        same_run_seed=require_flag("same_run_seed", same_run_seed),
     )
     arguments.check_size(settings)
     if name is not None:

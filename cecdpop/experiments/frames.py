@@ -48,10 +48,10 @@ def comparison_frame(rows: Sequence[Row]) -> pd.DataFrame:
 
 
 def sweep_frame(rows: Sequence[Row]) -> pd.DataFrame:
-    """The DataFrame of `compare`, with each row's place in the sweep and the generator's `arguments`."""
+    """The DataFrame of `compare`, with each row's place in the sweep, its `arguments` and its `run_seed`."""
     places = pd.DataFrame(rows, columns=["problem", "x", "instance", "seed"])
     runs = places.join(comparison_frame(rows).drop(columns="problem"))
-    return runs.assign(arguments=[row["arguments"] for row in rows])
+    return runs.assign(**{column: [row[column] for row in rows] for column in ("arguments", "run_seed")})
 
 
 def add_record_columns(runs: pd.DataFrame, recorded: pd.DataFrame, rows: Sequence[Row]) -> pd.DataFrame:

@@ -46,27 +46,29 @@ def named_problems(given: Given | Iterable[Given] | Mapping[str, Given]) -> list
     return named
 
 
-def content_digest(problem: Problem) -> str:
-    """A digest of all that a problem holds, by which the journal knows it."""
-    settings = dict(problem.domains), dict(problem.agents), problem.sense, problem.constant, problem.bound
-    digest = sha256(repr(settings).encode())
-    for c in problem.constraints:
-        digest.update(repr((c.scope, c.table.dtype)).encode() + c.table.tobytes() + c.allowed.tobytes())
-    return digest.hexdigest()
+def problem_digest(problem: Problem) -> str:
+    """A digest of all that a problem holds. The journal knows it by this, and it is a row's `instance_hash`.
 
-
-def fingerprint(problem: Problem) -> str:
-    """A digest of the domains, the sense and the tables, which a table of runs has as `instance_hash`."""
-    digest = sha256(repr((dict(problem.domains), problem.sense)).encode())
+    The first 16 digits cover the domains, the sense and the tables as floats. A problem that holds anything
+    more gets a second part, so that the digests in earlier tables of runs are still the first.
+    """
+    first = sha256(repr((dict(problem.domains), problem.sense)).encode())
     for c in problem.constraints:
-        digest.update(repr(c.scope).encode() + c.table.astype("<f8").tobytes() + c.allowed.tobytes())
-    return digest.hexdigest()[:16]
+        first.update(repr(c.scope).encode() + c.table.astype("<f8").tobytes() + c.allowed.tobytes())
+    tables = {id(c.table): c.table for c in problem.constraints if c.table.dtype.kind == "i"}.values()
+    has_long_integers = any(table.max() >= 2**53 or table.min() <= -(2**53) for table in tables)
+    entries = [c.table.tolist() for c in problem.constraints] if has_long_integers else []
+    owners = {x: owner for x, owner in problem.agents.items() if owner != x}
+    if not (entries or owners or repr(problem.constant) != "0" or problem.bound is not None):
+        return first.hexdigest()[:16]
+    second = sha256(repr((entries, owners, problem.constant, problem.bound)).encode())
+    return f"{first.hexdigest()[:16]}-{second.hexdigest()[:16]}"
 
 
 def _find_problems(given: object, name: str | None) -> Iterator[Named]:
     """Find the problems in one thing given. A folder's are named from `name` on, or if None from its path."""
     if isinstance(given, Problem):
-        yield Named(name or given.name, content_digest(given), lambda: given)
+        yield Named(name or given.name, problem_digest(given), lambda: given)
         return
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"expected a Problem, a file or a folder, not {given!r:.80}")
@@ -74,13 +76,27 @@ def _find_problems(given: object, name: str | None) -> Iterator[Named]:
     if not os.path.isdir(top) or radio_instances(top) == [top]:
         yield _named_file(name or (top.as_posix() if name is None else top.resolve().name), top)
         return
-    paths = []
-    for folder, subfolders, files in os.walk(top):
-        subfolders[:] = [each for each in subfolders if not each.startswith(".")]
-        paths += radio_instances(folder)
-        paths += [Path(folder, file) for file in files if is_problem_file(Path(folder, file))]
-    for path in sorted(paths):
+    for path in sorted(_search_folder(top)):
         yield _named_file(Path(top if name is None else name, path.relative_to(top)).as_posix(), path)
+
+
+def _search_folder(top: Path) -> Iterable[Path]:
+    """The problems under a folder, each once. Links are followed last, so a problem keeps its own name."""
+    paths, starts, seen = list[Path](), [top], set[str]()
+    for start in starts:
+        for folder, subfolders, files in os.walk(start):
+            if (real := os.path.realpath(folder)) in seen:
+                subfolders.clear()
+                continue
+            seen.add(real)
+            subfolders[:] = sorted(each for each in subfolders if not each.startswith("."))
+            starts += filter(Path.is_symlink, (Path(folder, each) for each in subfolders))
+            paths += radio_instances(folder)
+            paths += filter(is_problem_file, (Path(folder, file) for file in sorted(files)))
+    by_real_path: dict[str, Path] = {}
+    for path in sorted(paths, key=Path.is_symlink):
+        by_real_path.setdefault(os.path.realpath(path), path)
+    return by_real_path.values()
 
 
 def _named_file(name: str, path: Path) -> Named:

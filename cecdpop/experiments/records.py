@@ -11,13 +11,13 @@ from typing import Any
 import pandas as pd
 
 from cecdpop.errors import InputError, unknown, warn_caller
-from cecdpop.experiments.problems import fingerprint
 from cecdpop.experiments.stages import Entry
 from cecdpop.experiments.store import BUDGET, RUN, load_runs, save_runs
 from cecdpop.experiments.sweep import Panel, Sweep, as_json, generator_name, is_users_generator
 from cecdpop.model.budget import Budget
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
+from cecdpop.solving.algorithms import may_be_random
 
 Record = dict[str, Any]
 # These settle a row, beside its point and its instance's index.
@@ -27,6 +27,7 @@ _OF_A_ROW = ("generator", "varies", "fixed", "root", "order", "measure", "seed",
 def make_record(sweep: Sweep, panel: Panel) -> Record:
     """Write out a panel's settings, in the form in which they come back from JSON."""
     name = generator_name(panel.generator)
+    has_own_seeds = not sweep.same_run_seed and any(map(may_be_random, sweep.algorithms_of(panel)))
     return {
         "generator": f"your {name}" if is_users_generator(panel.generator) else name,
         "varies": panel.varies,
@@ -44,6 +45,7 @@ def make_record(sweep: Sweep, panel: Panel) -> Record:
         "budget": dict(vars(sweep.budget)),
         **({"seeds": list(panel.seeds)} if panel.seeds else {}),
         **({"least_bytes": panel.least_bytes} if panel.least_bytes else {}),
+        **({"own_run_seeds": True} if has_own_seeds else {}),
     }
 
 
@@ -79,6 +81,7 @@ def sweep_from_record(
             seed=saved["seed"],
             latency=saved["latency"],
             budget=Budget(**saved["budget"]),
+            same_run_seed=not saved.get("own_run_seeds"),
         )
     except (KeyError, TypeError) as error:
         raise InputError(f"{item}.json: the settings of {name!r} are damaged: {error!r}") from None
@@ -105,7 +108,10 @@ def fill_in_saved_rows(entries: Sequence[Entry], folder: Path, sweep: Sweep, pan
     if theirs and not (are_alike(ours, theirs) and ours["budget"] == theirs["budget"]):
         return
     were_measured = inf if not theirs or theirs["measured"] is None else theirs["measured"]
-    by_place = {_place(row): row for row in held[held.panel == panel.name].to_dict("records")}
+    held = held[held.panel == panel.name]
+    if (theirs or {}).get("own_run_seeds") != ours.get("own_run_seeds"):
+        held = held[~held.algorithm.isin(filter(may_be_random, sweep.algorithms_of(panel)))]
+    by_place = {_place(row): row for row in held.to_dict("records")}
     for entry in entries:
         found = [(row, by_place[_place(row)]) for row in entry.rows.values() if _place(row) in by_place]
         if not found:
@@ -113,9 +119,13 @@ def fill_in_saved_rows(entries: Sequence[Entry], folder: Path, sweep: Sweep, pan
         needs_runs = entry.is_measured and panel.most_rows and found[0][0]["instance"] >= were_measured
         if needs_runs or _was_edited(panel, entry, [saved for _, saved in found]):
             continue
+        has_objective = any(pd.notna(saved["objective"]) for _, saved in found)
+        is_users = is_users_generator(panel.generator)  # ours have no decimals
+        magnitude = _largest_magnitude(entry.case.source()) if is_users and has_objective else None
         for row, saved in found:
             # A table of runs keeps no explanations, but an optimum never has one.
             row.update(saved, is_saved=True, explanation="" if saved["status"] == Status.OPTIMAL else None)
+            row["magnitude"] = magnitude
 
 
 def saved_environment(folder: Path, item: str) -> dict[str, str]:
@@ -130,7 +140,13 @@ def _place(row: Mapping[Any, Any]) -> tuple[Any, ...]:
 def _was_edited(panel: Panel, entry: Entry, saved: Sequence[Mapping[Any, Any]]) -> bool:
     """Whether a user's generator now draws another problem. Its name and arguments cannot show that."""
     hashes = {row["instance_hash"] for row in saved} - {None}
-    return is_users_generator(panel.generator) and bool(hashes - {fingerprint(entry.case.source())})
+    return is_users_generator(panel.generator) and bool(hashes - {entry.case.identity})
+
+
+def _largest_magnitude(problem: Problem) -> float:
+    """The most that a saved row's `magnitude` can have been, or 0 if the problem has no decimals."""
+    terms = [problem.constant, *(abs(c.table).max().item() for c in problem.constraints)]
+    return sum(map(abs, terms)) if any(isinstance(term, float) for term in terms) else 0
 
 
 def _load_table(folder: Path, item: str) -> tuple[pd.DataFrame, dict[str, Any]]:

@@ -11,7 +11,7 @@ from cecdpop.errors import InputError
 from cecdpop.experiments import measure
 from cecdpop.experiments.dispatch import open_dispatcher
 from cecdpop.experiments.measure import Conditions, Row
-from cecdpop.experiments.problems import content_digest
+from cecdpop.experiments.problems import problem_digest
 from cecdpop.experiments.records import describe_record, fill_in_saved_rows
 from cecdpop.experiments.stages import Entry, Procedure, blank_rows, fill_in
 from cecdpop.experiments.store import as_table
@@ -80,18 +80,19 @@ def make_entries(sweep: Sweep, panel: Panel, saved: Path | None = None) -> list[
     procedure, entries = make_procedure(sweep, panel), []
     shared = {f"budget_{name}": getattr(sweep.budget, name) for name in ("table_bytes", "rows", "nodes")}
     shared |= {"item": sweep.item, "panel": panel.name}
-    for x in panel.values:
+    for value, x in panel.points():
         for index in range(sweep.instances_of(panel)):
-            seed = sweep.instance_seed(panel, x, index)
+            seed = sweep.instance_seed(panel, value, index)
             columns = shared | {
                 "problem": f"{panel.varies}={x}, instance {index}",
                 "x": x,
                 "instance": index,
                 "seed": seed,
-                "latency": sweep.latency_at(panel, x),
-                "arguments": Arguments(panel.settings(x), seed=seed),
+                "run_seed": sweep.run_seed(seed),
+                "latency": sweep.latency_at(panel, value),
+                "arguments": Arguments(panel.settings(value), seed=seed),
             }
-            case = make_case(sweep, panel, x, index, seed)
+            case = make_case(sweep, panel, value, index, seed)
             is_measured = panel.measured is None or index < panel.measured
             entries.append(Entry(case, blank_rows(procedure, columns), is_measured))
     if saved:
@@ -105,12 +106,13 @@ def make_entries(sweep: Sweep, panel: Panel, saved: Path | None = None) -> list[
 
 def make_case(sweep: Sweep, panel: Panel, x: Any, index: int, seed: int) -> Case:
     """One instance of a point, with the conditions of its runs."""
-    conditions = Conditions(sweep.budget, panel.root, panel.order, sweep.latency_at(panel, x), sweep.seed)
+    latency = sweep.latency_at(panel, x)
+    conditions = Conditions(sweep.budget, panel.root, panel.order, latency, sweep.run_seed(seed))
     if sweep.is_named and not panel.seeds and not is_users_generator(panel.generator):
         # This seed follows from all the settings, so it stands for the problem, and a worker can draw that.
         return Case(seed, partial(_draw, panel, x, seed), conditions, turn=index)
     problem = _draw(panel, x, seed)
-    return Case(content_digest(problem), lambda: problem, conditions, turn=index)
+    return Case(problem_digest(problem), lambda: problem, conditions, turn=index)
 
 
 def _draw(panel: Panel, x: Any, seed: int) -> Problem:

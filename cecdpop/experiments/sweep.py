@@ -48,6 +48,12 @@ class Panel:
             return dict(self.fixed)
         return {**self.fixed, self.varies: normalise_argument(self.generator, self.varies, x)}
 
+    def points(self) -> list[tuple[Any, Any]]:
+        """Each value with its `x`. That is the value itself, unless two print alike, as graphs may."""
+        if len(set(map(str, self.values))) == len(self.values):
+            return [(value, value) for value in self.values]
+        return [(value, f"{number}: {value}") for number, value in enumerate(self.values, 1)]
+
     def problem(self, x: Any, seed: int) -> Problem:
         return self.generator(**self.settings(x), seed=seed)
 
@@ -68,6 +74,7 @@ class Sweep:
     budget: Budget = field(default_factory=Budget)
     decides: bool = False  # ask only whether there is a solution
     is_named: bool = True  # whether it was given a name, and so is kept in a table of runs
+    same_run_seed: bool = False  # whether every run takes `seed` itself, and not one of its instance's own
 
     def algorithms_of(self, panel: Panel) -> tuple[str, ...]:
         return panel.algorithms or self.algorithms
@@ -98,6 +105,12 @@ class Sweep:
         nbytes = 6 if self.is_named and not is_users_generator(panel.generator) else 4
         return int.from_bytes(sha256(as_json(key).encode()).digest()[:nbytes])
 
+    def run_seed(self, instance_seed: int) -> int:
+        """The seed of the agents' random numbers on one instance. They must not be those that drew it."""
+        if self.same_run_seed:
+            return self.seed
+        return int.from_bytes(sha256(as_json(["run", self.seed, instance_seed]).encode()).digest()[:4])
+
 
 def as_json(settings: Any) -> str:
     """The settings as JSON, with NumPy's numbers and arrays written as Python's."""
@@ -112,7 +125,8 @@ def as_json(settings: Any) -> str:
 
 def is_users_generator(generator: Callable[..., Problem]) -> bool:
     """Whether a generator is not one of ours. Only its problems can then show that it has been edited."""
-    return not str(getattr(generator, "__module__", "")).startswith("cecdpop.")
+    # Not `__module__`, which `functools.wraps` copies from one of ours.
+    return not getattr(generator, "__globals__", {}).get("__name__", "").startswith("cecdpop.")
 
 
 def generator_name(generator: Callable[..., Problem]) -> str:

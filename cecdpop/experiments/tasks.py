@@ -13,7 +13,7 @@ from typing import NamedTuple
 from cecdpop.errors import InputError, InputWarning, frames_of
 from cecdpop.experiments.measure import ERROR, Conditions, Instance, Row, Work, project
 from cecdpop.experiments.phase_digest import LIBRARIES, algorithm_digest
-from cecdpop.experiments.problems import fingerprint
+from cecdpop.experiments.problems import problem_digest
 from cecdpop.experiments.provenance import environment
 from cecdpop.formats.reading import reading_within
 from cecdpop.model.budget import Budget
@@ -108,7 +108,7 @@ def _rows(task: Task) -> list[Row]:
         return [{"algorithm": name} | _error_row(task, error) for name in task.algorithms]
 
     shared = {
-        "instance_hash": fingerprint(problem),
+        "instance_hash": problem_digest(problem),
         "warnings": [str(each.message) for each in caught],
         "sense": problem.sense,
     }

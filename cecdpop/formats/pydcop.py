@@ -43,8 +43,9 @@ CONSTRAINT_NODES = 11
 
 def read(text: str, name: str) -> Problem:
     top = parse(text)
-    if (sense := _get(top, "objective")) not in ("min", "max"):
-        raise InputError(f"{top.place('objective')}: it must be min or max, not {sense!r:.40}")
+    objective = _get(top, "objective")
+    if not isinstance(objective, str) or (sense := objective.lower()) not in ("min", "max"):
+        raise InputError(f"{top.place('objective')}: it must be min or max, not {objective!r:.40}")
     warn_of_near_misses(_near_misses(top))
     reader = _Reader(top, Builder(sense))
     if top.get("constraints") is None:

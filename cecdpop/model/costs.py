@@ -1,7 +1,8 @@
 """The form that every solver works on: numbered variables and non-negative integer costs to minimise.
 
 An entry's cost is how far it falls short of the best entry of its constraint. Integer problems
-keep their unit. Decimal ones are scaled by a power of two, so that all solvers add exactly.
+keep their unit. Decimal ones are scaled by a power of two and rounded, so that all solvers add exactly.
+This is the only place where a cost is rounded, and `CostNetwork.rounding` says by how much.
 """
 
 from collections.abc import Hashable, Iterator
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 
 from cecdpop.errors import InputError
 from cecdpop.model.constraints import Constraint
-from cecdpop.model.problem import Problem
+from cecdpop.model.problem import Problem, add_up
 
 Costs = NDArray[np.int64]
 
@@ -46,35 +47,51 @@ class CostNetwork:
     sizes: tuple[int, ...]
     factors: tuple[Factor, ...]
     top: int
-    best: int | float  # the objective at a total cost of 0
+    best_terms: tuple[int | float, ...]  # they add up to the objective at a total cost of 0
     unit: int | float  # what one unit of cost adds to the objective: negative when maximising
     spread: int | float  # the constraints' ranges added up, in the problem's own terms
 
+    rounding: int  # the most units by which rounding has moved the total cost of any assignment
+
     def objective(self, cost: int) -> int | float:
-        return self.best + self.unit * cost
+        """The objective that a total cost stands for, to within the rounding."""
+        return add_up([*self.best_terms, self.unit * cost])
+
+    def bound(self, cost: int) -> int | float:
+        """An objective that no assignment beats, given that none costs less than this."""
+        return self.objective(max(0, cost - self.rounding))
 
 
-def cost_network(problem: Problem, cap: int | float | None = None) -> CostNetwork:
-    """Convert a problem. With a `cap`, no allowed entry falls short of the best by more than that."""
+def cost_network(problem: Problem, cap: int | float | None = None, largest: float = inf) -> CostNetwork:
+    """Convert a problem.
+
+    With a `cap`, no allowed entry falls short of the best by more than that. An entry is forbidden if its
+    absolute value is above `largest`.
+    """
     number = {x: i for i, x in enumerate(problem.domains)}
     sign = -1 if problem.sense == "max" else 1
     keys = [(id(c.table), id(c.allowed)) for c in problem.constraints]  # a problem stores equal tables once
     distinct: dict[Hashable, Constraint] = dict(zip(keys, problem.constraints, strict=True))
     decimal = any(c.table.dtype.kind == "f" for c in distinct.values())
-    batches = [_Batch(batch, sign, decimal, cap) for batch in _batches(distinct)]
+    batches = [_Batch(batch, sign, cap, largest) for batch in _batches(distinct)]
     bests = {key: value for batch in batches for key, value in zip(batch.keys, batch.bests, strict=True)}
     ranges = {key: value for batch in batches for key, value in zip(batch.keys, batch.ranges, strict=True)}
-    best = problem.constant + sum(map(bests.__getitem__, keys))
+    best_terms = (problem.constant, *filter(None, map(bests.__getitem__, keys)))
     spread = sum(map(ranges.__getitem__, keys))
 
-    exponent, top = 0, min(spread + 1, FORBIDDEN)
+    exponent, rounding, top = 0, 0, min(spread + 1, FORBIDDEN)
     if decimal:
-        if not isfinite(spread + abs(best)):
+        if not isfinite(spread + abs(sum(best_terms))):
             raise InputError(f"the constraints of {problem.name!r} add up to more than a float can hold")
+        spread = add_up(list(map(ranges.__getitem__, keys)))
         exponent = min(DECIMAL_BITS - frexp(spread)[1], 1074)
-        top = 2**DECIMAL_BITS + len(keys)
+        # Each entry is rounded to the nearest unit. Floats lose up to 2 more units in all the subtractions
+        # together, 2 in `spread`, and 2 when a total is turned back into a float.
+        rounding = (len(keys) + 1) // 2 + 6
+        top = 2**DECIMAL_BITS + rounding
     elif problem.bound is not None:
-        top = max(0, min(top, ceil(sign * (Fraction(problem.bound) - Fraction(best)))))
+        best = Fraction(problem.constant) + sum(best_terms[1:])
+        top = max(0, min(top, ceil(sign * (Fraction(problem.bound) - best))))
 
     # Each table's costs and whether it is hard. A transposed one or a sum is made once, on first use.
     tables: dict[Hashable, tuple[Costs, bool]] = {}
@@ -101,15 +118,17 @@ def cost_network(problem: Problem, cap: int | float | None = None) -> CostNetwor
 
     sizes = tuple(map(len, problem.domains.values()))
     unit = sign * 2.0**-exponent if decimal else sign
-    return CostNetwork(problem.variables, sizes, tuple(factors.values()), top, best, unit, spread)
+    return CostNetwork(
+        problem.variables, sizes, tuple(factors.values()), top, best_terms, unit, spread, rounding
+    )
 
 
 def _batches(distinct: dict[Hashable, Constraint]) -> Iterator[dict[Hashable, Constraint]]:
-    """The constraints, grouped by the shape of their tables."""
-    groups: dict[tuple[int, ...], list[tuple[Hashable, Constraint]]] = {}
+    """The constraints, grouped by the shape of their tables and by whether they hold decimals."""
+    groups: dict[tuple[tuple[int, ...], str], list[tuple[Hashable, Constraint]]] = {}
     for key, constraint in distinct.items():
-        groups.setdefault(constraint.table.shape, []).append((key, constraint))
-    for shape, group in groups.items():
+        groups.setdefault((constraint.table.shape, constraint.table.dtype.kind), []).append((key, constraint))
+    for (shape, _), group in groups.items():
         size = max(1, BATCH_ENTRIES // prod(shape))
         for start in range(0, len(group), size):
             yield dict(group[start : start + size])
@@ -119,14 +138,16 @@ class _Batch:
     """Tables of one shape, a row each: its best entry, and each allowed entry's distance from that."""
 
     def __init__(
-        self, keyed: dict[Hashable, Constraint], sign: int, decimal: bool, cap: int | float | None
+        self, keyed: dict[Hashable, Constraint], sign: int, cap: int | float | None, largest: float
     ) -> None:
         batch = list(keyed.values())
         self.keys, self.shape = list(keyed), batch[0].table.shape
-        table = np.array([c.table for c in batch], np.float64 if decimal else np.int64).reshape(
-            len(batch), -1
-        )
+        decimal = batch[0].table.dtype.kind == "f"
+        table = np.array([c.table for c in batch], np.float64 if decimal else np.int64)
+        table = table.reshape(len(batch), -1)
         self.forbidden = ~np.array([c.allowed for c in batch]).reshape(table.shape)
+        if largest < inf:
+            self.forbidden |= (table > largest) | (table < -largest)
         low, high = (-inf, inf) if decimal else (-(2**63), 2**63 - 1)
         np.putmask(table, self.forbidden, high if sign > 0 else low)
         best = table.min(axis=1) if sign > 0 else table.max(axis=1)
@@ -143,7 +164,7 @@ class _Batch:
         if exponent is None:
             costs = np.minimum(self.short, FORBIDDEN).astype(np.int64)
         else:
-            costs = np.rint(np.ldexp(self.short, exponent)).astype(np.int64)
+            costs = np.rint(np.ldexp(self.short.astype(np.float64, copy=False), exponent)).astype(np.int64)
         forbidden = self.forbidden | (costs >= top)
         np.putmask(costs, forbidden, FORBIDDEN)
         costs.flags.writeable = False

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.random import RandomState  # unlike Generator's, its streams are frozen across NumPy versions
 
-from cecdpop.errors import InputError, require_integer, require_number, unknown
+from cecdpop.errors import InputError, require_integer, require_number, unknown, warn_caller
 from cecdpop.model.constraints import MAX_CELLS
 from cecdpop.model.quantities import count
 
@@ -78,6 +78,11 @@ def draw_edges(rng: RandomState, n: int, d: int, density: float, graph: "str | n
         # Each new node links to m earlier ones, which makes m(n - m) edges.
         m = min(range(1, n // 2 + 1), key=lambda m: abs(m * (n - m) - wanted), default=0)
         check_tables(settings, d, m * (n - m))
+        if not n - 2 <= wanted <= n * n // 4 + 1:
+            warn_caller(
+                f"{settings} ask for {wanted:,} edges, but a scale-free graph of that size has from "
+                f"{n - 1:,} to {n * n // 4:,}; this one has {m * (n - m):,}"
+            )
         graph = nx.barabasi_albert_graph(n, m, int(rng.randint(2**31))) if m else nx.empty_graph(n)
     elif graph == "grid":
         side = isqrt(n - 1) + 1

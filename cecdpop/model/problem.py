@@ -111,9 +111,7 @@ class Problem:
             if not constraint.allowed.item(entry):
                 return None
             terms.append(constraint.table.item(entry))
-        total = sum(terms)
-        if not isinstance(total, int):
-            total = fsum(terms)
+        total = add_up(terms)
         if self.bound is not None and (total <= self.bound if self.sense == "max" else total >= self.bound):
             return None
         return total
@@ -154,6 +152,15 @@ class Problem:
             f"<Problem {self.name!r}: {self.sense}, {len(self.domains)} variables, "
             f"{len(self.constraints)} constraints ({sum(c.is_hard for c in self.constraints)} hard)>"
         )
+
+
+def add_up(terms: Sequence[int | float]) -> int | float:
+    """The sum of the terms: exact if all are integers, and otherwise the float nearest to the exact sum."""
+    if isinstance(total := sum(terms), int):
+        return total
+    whole = sum(term for term in terms if isinstance(term, int))
+    # A float may not hold all of an integer, so what it leaves over is a term of its own.
+    return fsum([whole, whole - int(float(whole)), *(term for term in terms if isinstance(term, float))])
 
 
 def _domains(domains: Mapping[str, Iterable[Value]]) -> dict[str, tuple[Value, ...]]:

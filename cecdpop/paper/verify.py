@@ -115,6 +115,9 @@ def differences(saved: pd.DataFrame, recomputed: pd.DataFrame, earlier: bool = F
     now = both[[f"{column}_now" for column in COLUMNS if column not in RUN]].rename(
         columns=lambda name: name[:-4]
     )
+    # An older table has only the first part of a digest.
+    is_first_part = (now.instance_hash.str[:16] == both.instance_hash).fillna(False)
+    now["instance_hash"] = now.instance_hash.mask(is_first_part, both.instance_hash)
     ran, finished, generated = (
         test(both) & test(now)
         for test in (

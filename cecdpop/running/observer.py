@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
-from math import fsum, inf
+from math import inf
 from numbers import Integral
 from typing import NamedTuple
 
 from cecdpop.errors import InputError
 from cecdpop.model.constraints import Constraint
 from cecdpop.model.outcome import Improvement
-from cecdpop.model.problem import Problem
+from cecdpop.model.problem import Problem, add_up
 
 
 class Sighting(NamedTuple):
@@ -110,9 +110,7 @@ class Observer:
             if not constraint.allowed.item(entry):
                 return
             terms.append(constraint.table.item(entry))
-        total = sum(terms)
-        if not isinstance(total, int):
-            total = fsum(terms)
+        total = add_up(terms)
         if not part.history or self.sign * total < self.sign * part.history[-1].objective:
             part.best = values
             part.history.append(Improvement(int(round), seconds, total))

@@ -9,6 +9,7 @@ from cecdpop.phases.agent import Agent, Briefing
 from cecdpop.running.algorithm import Algorithm
 from cecdpop.tables.meter import Meter
 
+AGENTS_BETWEEN_CHECKS = 1000
 Order = str | Sequence[str] | None  # as in `solve`
 # For a depth-first search, by variable. One that is left out has 0. None keeps the usual order.
 Priorities = Mapping[int, int] | None
@@ -35,13 +36,22 @@ def priorities(order: Order, variables: Sequence[str], algorithm: Algorithm | No
     return ranks
 
 
-def make_agents(network: CostNetwork, meter: Meter, told: Briefing, priorities: Priorities) -> list[Agent]:
-    """Make an agent for each variable, which holds only the constraints on that variable."""
+def make_agents(
+    network: CostNetwork, meter: Meter, told: Briefing, priorities: Priorities, clock: Meter | None = None
+) -> list[Agent]:
+    """Make an agent for each variable, which holds only the constraints on that variable.
+
+    With many variables that takes seconds, so it stops at the time limit of the `clock`, if there is one.
+    """
     factors: list[list[Factor]] = [[] for _ in network.sizes]
     for factor in network.factors:
         for x in factor.scope:
             factors[x].append(factor)
-    agents = [Agent(x, size, factors[x], meter, told) for x, size in enumerate(network.sizes)]
+    agents = []
+    for x, size in enumerate(network.sizes):
+        agents.append(Agent(x, size, factors[x], meter, told))
+        if clock and len(agents) % AGENTS_BETWEEN_CHECKS == 0:
+            clock.check_time()
     told = told._replace(degrees=sum(len(agent.neighbours) for agent in agents))
     for agent in agents:
         agent.told = told

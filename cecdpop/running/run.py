@@ -27,6 +27,7 @@ class Run:
     """Hands each agent its own constraints, runs the algorithm, and reads the result off the agents.
 
     Only with the `problem` is there an observer, and so a history and a best assignment so far.
+    Making the agents raises `OverBudgetError` if the time runs out on the `clock`.
     """
 
     def __init__(
@@ -42,11 +43,12 @@ class Run:
         seed: int = 0,
         priorities: Priorities = None,
         problem: Problem | None = None,
+        clock: Meter | None = None,
     ) -> None:
         self.network, self.algorithm, self.meter = network, algorithm, Meter(budget)
         self.seed, self.problem = seed, problem
         told = Briefing(seed, network.top, phases=algorithm.phases, tables=algorithm.tables)
-        self.agents = make_agents(network, self.meter, told, priorities)
+        self.agents = make_agents(network, self.meter, told, priorities, clock)
         self.roots = choose_roots(self.agents, root)
         self.simulator = (simulator or Simulator)(self.agents, owners, latency, trace)
         self.has_reports = False
@@ -146,7 +148,7 @@ class Run:
 
         is_proved = status in (Status.OPTIMAL, Status.INFEASIBLE)
         if not is_proved and (algorithm.is_search or (bound and algorithm.is_believed)):
-            metrics = replace(metrics, bound=self.network.objective(bound))
+            metrics = replace(metrics, bound=self.network.bound(bound))
         return Outcome(
             status,
             positions,
@@ -161,6 +163,8 @@ class Run:
         """The best assignment so far, as a position in each variable's domain, if there is one."""
         self.observe(collect_reports(self.meter, self.simulator))
         values = chosen_values(self.agents)
+        if not values and not self.has_reports:
+            return None
         if self.is_observed and self.observer:
             self.observer.see_last(values, self._rounds(), max(self.simulator.clocks.values()))
             return self.observer.best_positions()

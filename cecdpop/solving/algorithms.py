@@ -173,3 +173,8 @@ def variant(name: str, without: Collection[str] = ()) -> Algorithm:
     off = {phase for step in without for phase in _STEPS.get(step, ())}
     phases = tuple(phase for phase in algorithm.phases if phase not in off)
     return replace(algorithm, phases=phases, tables="dense" if SPARSE in without else algorithm.tables)
+
+
+def may_be_random(name: str) -> bool:
+    """Whether the run's seed may matter to this algorithm. It does not to our exact ones."""
+    return split_name(name)[0] not in BUILT_IN or not is_exact(name)

@@ -9,12 +9,13 @@ from typing import Any
 from cecdpop.cluster.connection import connect, local_cluster
 from cecdpop.model.collector import no_garbage_collection
 from cecdpop.model.costs import CostNetwork
-from cecdpop.model.outcome import Outcome, Status
+from cecdpop.model.outcome import Metrics, Outcome, Status
 from cecdpop.running.progress import search_progress
 from cecdpop.running.run import Run
 from cecdpop.solving.algorithms import BNB, CROSS_EDGE, variant
 from cecdpop.solving.arguments import Job
 from cecdpop.solving.supervision import supervise
+from cecdpop.tables.meter import OverBudgetError
 
 Engine = Callable[[CostNetwork], Outcome]
 
@@ -28,41 +29,48 @@ def open_engine(job: Job) -> Iterator[Engine]:
             with job.clock.untimed():
                 address = settings.scheduler or stack.enter_context(local_cluster(settings.workers or 1))
                 client = stack.enter_context(connect(address))
-            yield partial(_solve_on_cluster, job, client)
+            yield partial(_run_agents, job, partial(_solve_on_cluster, job, client))
+    elif job.algorithm == BNB:
+        with no_garbage_collection():
+            yield partial(_search_centrally, job)
     else:
         with no_garbage_collection():
-            yield partial(_search_centrally if job.algorithm == BNB else _solve_on_simulator, job)
+            yield partial(_run_agents, job, partial(_solve_on_simulator, job))
 
 
-def _solve_on_simulator(job: Job, network: CostNetwork) -> Outcome:
-    run = _make_run(job, network)
+def _run_agents(job: Job, finish: Callable[[Run], Outcome], network: CostNetwork) -> Outcome:
+    """Make the agents, and have `finish` run them in the time that is left."""
+    settings = job.settings
+    try:
+        run = Run(
+            network,
+            list(job.problem.agents.values()),
+            variant(job.algorithm, job.without),
+            job.root,
+            settings.budget,
+            settings.latency,
+            settings.trace,
+            seed=settings.seed,
+            priorities=job.priorities,
+            problem=job.problem,
+            clock=job.clock,
+        )
+    except OverBudgetError:
+        why = "the time limit was reached before the agents had started"
+        return Outcome(Status.OVER_BUDGET, None, Metrics(simulated_seconds=0.0), why, stopped_by="seconds")
     with run.meter.continuing(job.clock):
-        return supervise(run, job.algorithm, job.settings.progress, job.settings.sample)
+        return finish(run)
 
 
-def _solve_on_cluster(job: Job, client: Any, network: CostNetwork) -> Outcome:
-    with job.clock.untimed():
+def _solve_on_simulator(job: Job, run: Run) -> Outcome:
+    return supervise(run, job.algorithm, job.settings.progress, job.settings.sample)
+
+
+def _solve_on_cluster(job: Job, client: Any, run: Run) -> Outcome:
+    with run.meter.untimed():
         from cecdpop.cluster.on_cluster import run_on_cluster  # it needs Dask
 
-    run = _make_run(job, network)
-    with run.meter.continuing(job.clock):
-        return run_on_cluster(run, client, job.algorithm, job.settings.progress)
-
-
-def _make_run(job: Job, network: CostNetwork) -> Run:
-    settings = job.settings
-    return Run(
-        network,
-        list(job.problem.agents.values()),
-        variant(job.algorithm, job.without),
-        job.root,
-        settings.budget,
-        settings.latency,
-        settings.trace,
-        seed=settings.seed,
-        priorities=job.priorities,
-        problem=job.problem,
-    )
+    return run_on_cluster(run, client, job.algorithm, job.settings.progress)
 
 
 def _search_centrally(job: Job, network: CostNetwork) -> Outcome:

@@ -111,7 +111,7 @@ def solve(
         # 4. Score the assignment on the problem itself.
         result = _score(job, outcome)
         # 5. If the run went over its budget, say what to try.
-        result = add_advice(job, result)
+        result = add_advice(result)
     return replace(result, uncompiled=uncompiled and has_kernels(algorithm))
 
 

@@ -1,5 +1,6 @@
 """Sets up one sparse join, and drives its kernel to the end."""
 
+from array import array
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from math import prod
@@ -22,6 +23,7 @@ BLOCK_CELLS = 512
 FIRST_SLOTS = 64
 NOTHING = np.array([1, 0], np.int64)  # a table without variables: its one node, then its one cost
 NOTHING_AT = address(NOTHING)
+ZERO, ZERO_BYTES = array("q", [0]), memoryview(bytes(2**18))
 
 
 class Input(Protocol):
@@ -83,7 +85,6 @@ class Walk:
         self.state = np.zeros(9, np.int64)
         self.state[kernel.LEAST] = FORBIDDEN
         self.arrays = self._plan(tables, span, np.array(radices, np.int64), masks, size)
-        self.nodes, self.costs = np.empty(2 * self.headroom, np.int64), np.empty(2 * self.headroom, np.int64)
         slots = 0
         if share:  # half of the slots must hold a block's nodes
             block_nodes = sum(accumulate(radices[outer : kept - 1], mul, initial=1))
@@ -121,8 +122,10 @@ class Walk:
 
     def finish(self, meter: Meter) -> None:
         state, counts = self.state, (self.outer, self.kept, self.headroom, WORK_PER_CALL)
+        # Python's arrays grow and shrink in place, so a large table is never held twice.
+        nodes, costs = ZERO * (2 * self.headroom), ZERO * (2 * self.headroom)
         while True:
-            kernel.walk(*self.arrays, self.nodes, self.costs, self.index, *counts)
+            kernel.walk(*self.arrays, _view(nodes), _view(costs), self.index, *counts)
             words, rows, visited = (int(state[i]) for i in (kernel.WORDS, kernel.ROWS, kernel.VISITED))
             finished = bool(state[kernel.LEVEL] < 0)
             meter.check(WORD * (words + rows) + self.index.nbytes, visited, exact=finished)
@@ -130,12 +133,20 @@ class Walk:
                 raise OverBudgetError("table_bytes", WORD * (words + rows), False)
             if finished:
                 break
-            # Resizing in place lets the allocator move pages instead of copying them.
-            for buffer, used in (self.nodes, words), (self.costs, rows):
+            for buffer, used in (nodes, words), (costs, rows):
                 if used + self.headroom > len(buffer):
-                    buffer.resize(used + self.headroom + min(3 * used, 2**16 + used // 4), refcheck=False)
+                    _lengthen(buffer, used + self.headroom + min(3 * used, 2**16 + used // 4))
             if 2 * state[kernel.DISTINCT] > len(self.index):
                 self.index = doubled(self.index)
-        self.nodes.resize(words, refcheck=False)
-        self.costs.resize(rows, refcheck=False)
+        del nodes[words:], costs[rows:]
+        self.nodes, self.costs = _view(nodes), _view(costs)
         meter.spend(WORD * (words + rows), visited)
+
+
+def _view(buffer: "array[int]") -> Costs:
+    return np.frombuffer(buffer, np.int64)
+
+
+def _lengthen(buffer: "array[int]", length: int) -> None:
+    while (missing := length - len(buffer)) > 0:
+        buffer.frombytes(ZERO_BYTES[: WORD * missing])

@@ -113,7 +113,9 @@ def test_progress_hears_of_each_improvement(monkeypatch):
         heard.append([])
         search(network, Budget(rows=1), progress=lambda _, best, bound: heard[-1].append((best, bound)))
     every, improvements = heard
-    assert improvements == [now for before, now in pairwise([(None, network.best), *every]) if now != before]
+    assert improvements == [
+        now for before, now in pairwise([(None, network.objective(0)), *every]) if now != before
+    ]
     bests, bounds = zip(*((best, bound) for best, bound in improvements if best is not None), strict=True)
     assert (list(bests), list(bounds)) == (sorted(bests), sorted(bounds, reverse=True))
     assert len(set(bounds)) > 5

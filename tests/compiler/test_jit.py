@@ -67,6 +67,22 @@ def test_kernels_run_with_one_warning_where_no_cache_can_be_written(monkeypatch,
     assert not list(tmp_path.rglob("*.nb?"))
 
 
+@pytest.mark.parametrize("signature", ["i8(i8)", None])
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:-40], lambda data: bytes(len(data))])
+def test_a_damaged_cache_is_compiled_again_and_mended(monkeypatch, tmp_path, signature, ending, damage):
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    kernel(signature)(double)(1)
+    (file,) = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert kernel(signature)(double)(4) == 8
+    mended = kernel(signature)(double)
+    assert mended(5) == 10 and mended.stats.cache_hits
+
+
 def test_a_function_that_numba_compiles_directly_can_call_kernels_and_instructions():
     double = kernel()(lambda x: 2 * x)
     assert numba.njit(lambda x: double(popcount(x)))(0b1011) == 6

@@ -228,3 +228,21 @@ def test_every_reader_stops_at_a_time_limit(example, monkeypatch):
         load(example)
     assert next(clock) == 5  # it stopped at the first look that was past the limit
     assert load(example).constraints
+
+
+@pytest.mark.parametrize(("word", "sense"), [("MIN", "min"), ("Max", "max")])
+def test_yamls_objective_may_be_in_capitals(word, sense):
+    rest = "domains: {d: {values: [0, 1]}}\nvariables: {x: {domain: d}}"
+    assert loads(f"objective: {word}\n{rest}", "yaml").sense == sense
+
+
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [
+        ('<instance><variables><variable name="x" domain="d"/></variables></instance>', "xcsp"),
+        ("objective: min\ndomains: {}\nvariables: {x: {domain: d}}", "yaml"),
+    ],
+)
+def test_a_file_without_domains_is_told_so(text, format):
+    with pytest.raises(InputError, match="unknown domain 'd'; the problem declares none"):
+        loads(text, format)

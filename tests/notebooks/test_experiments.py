@@ -5,7 +5,7 @@ from inspect import signature
 import pandas as pd
 import pytest
 
-from cecdpop.experiments.problems import fingerprint
+from cecdpop.experiments.problems import problem_digest
 from cecdpop.paper.report.notebooks import defaults_of, items
 from cecdpop.paper.settings import COMMITTED, FIGURES, ITEM_SWEEPS, SWEEPS
 from cecdpop.paper.sources import plotted
@@ -46,7 +46,7 @@ def test_each_setting_changes_the_problems(item, tmp_path):
         names, _ = run(item, "runs", **base | ({} if varies == "n" else {"n": 8}) | changes)
         assert not names["is_papers"]
         (row,) = names["runs"].itertuples()
-        assert fingerprint(SWEEPS[item].panels[0].generator(**row.arguments)) == row.instance_hash
+        assert problem_digest(SWEEPS[item].panels[0].generator(**row.arguments)) == row.instance_hash
         assert all(row.arguments.get(name, "pairs") == changes[name] for name in changes.keys() & arguments)
         return row.instance_hash
 

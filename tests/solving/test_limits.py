@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from cecdpop import Budget, Problem, hard, soft, solve
-from cecdpop.generators import random_dcop
+from cecdpop.generators import graph_colouring, random_dcop
+from cecdpop.phases import Agent
 from cecdpop.phases.util import join_axes
 from cecdpop.running import progress
 from cecdpop.solving import outlook
-from cecdpop.solving.algorithms import PAPERS_FIVE
+from cecdpop.solving.algorithms import BUILT_IN, PAPERS_FIVE
 from cecdpop.tables import table_class
 from tests.oracles import assert_answers, brute_force
 
@@ -34,17 +35,25 @@ def test_the_time_limit_ends_a_run_at_any_stage(algorithm, monkeypatch):
 def test_a_hopeless_sparse_run_is_refused_before_any_join(algorithm):
     result = solve(random_dcop(20, 40), algorithm)
     assert (result.status, result.metrics.rows_visited) == ("over_budget", 0)
-    assert all(words in result.explanation for words in ("sampled estimate", "cec-bnb", "agent-bnb"))
+    assert all(words in result.explanation for words in ("sampled estimate", "--algorithm cec-bnb"))
 
 
-def test_the_advice_names_what_fits(monkeypatch):
-    monkeypatch.setattr("cecdpop.solving.advice.LEAST_SECONDS", 1000)
-    problem, budget = random_dcop(16, 10, seed=2), Budget(table_bytes=10**8)
-    fitting = [name for name in PAPERS_FIVE if solve(problem, name, budget=budget).status == "optimal"]
-    assert f"Would fit: {', '.join(fitting)}." in solve(problem, "dpop", budget=budget).explanation
-    monkeypatch.setattr("cecdpop.solving.advice.LEAST_SECONDS", 0)
-    monkeypatch.setattr("cecdpop.tables.meter.monotonic", count().__next__)
-    assert "Not checked, to save time: bfs-dpop" in solve(problem, "dpop", budget=budget).explanation
+@pytest.mark.parametrize("algorithm", PAPERS_FIVE)
+def test_the_advice_is_the_cause_and_one_command_which_works(algorithm):
+    problem = random_dcop(20, 40)
+    cause, advice = solve(problem, algorithm).explanation.split(". ")
+    assert "the budget" in cause
+    assert [name for name in BUILT_IN if name in advice] == ["cec-bnb"]
+    assert solve(problem, "cec-bnb").status == "optimal"
+
+
+@pytest.mark.parametrize("algorithm", ["dsa", "agent-bnb", "dpop", "max-sum"])
+def test_the_time_limit_stops_the_making_of_many_agents(algorithm, monkeypatch):
+    made = []
+    monkeypatch.setattr("cecdpop.tables.meter.monotonic", lambda: len(made))
+    monkeypatch.setattr("cecdpop.running.placement.Agent", lambda *given: made.append(1) or Agent(*given))
+    result = solve(graph_colouring(3600, graph="grid"), algorithm, time_limit=500)
+    assert (result.status, result.stopped_by, len(made)) == ("over_budget", "seconds", 1000)
 
 
 def test_more_than_the_free_memory_is_a_message(monkeypatch):
@@ -105,16 +114,3 @@ def test_the_forecasts_read_the_clock_at_every_agent(algorithm, monkeypatch):
     monkeypatch.setattr("cecdpop.estimation.forecast.join_axes", plan)
     result = solve(random_dcop(20, 10), algorithm, time_limit=5)
     assert (result.stopped_by, planned) == ("seconds", [1])
-
-
-def test_the_advice_takes_only_the_time_that_is_left(monkeypatch):
-    now, refuse = [0], outlook._dense_refusal
-
-    def slowly(*arguments):
-        now[0] = 5
-        return refuse(*arguments)
-
-    monkeypatch.setattr("cecdpop.tables.meter.monotonic", lambda: now[0])
-    monkeypatch.setattr(outlook, "_dense_refusal", slowly)
-    result = solve(random_dcop(20, 10), "dpop", time_limit=5)
-    assert "Not checked, to save time: bfs-dpop, brc-dpop, h-dpop, cec-dpop." in result.explanation

@@ -38,7 +38,7 @@ class Searcher:
         self.longest_said = [HEAD + count * len(own.unary) for count in vectors]  # records, by neighbour
         self.longest_heard = [HEAD + count * size for count, size in zip(vectors, sizes, strict=True)]
         self.state_length = int(own.counts[STATE_LENGTH])
-        self.states = np.zeros(self.state_length, np.int64)
+        self.states = self._room = np.zeros(self.state_length, np.int64)
         self.states[: len(own.unary)] = own.unary
 
     def needs(self) -> Needs:
@@ -51,7 +51,10 @@ class Searcher:
 
     def go_forward(self, batch: Batch, heard: Sequence[Costs]) -> list[Costs]:
         """Take the forward turn. Returns a message for each later neighbour, given the earlier ones'."""
-        self.states.resize(batch.slots * self.state_length, refcheck=False)  # there are no views of it
+        if (words := batch.slots * self.state_length) > len(self._room):
+            self._room = np.zeros(words + words // 4, np.int64)  # with some to spare, so it is seldom copied
+            self._room[: len(self.states)] = self.states
+        self.states = self._room[:words]
         self.batch, self.heard, self.width = batch, heard, batch.nodes.size // NODE_LENGTH
         self.picks = np.empty(self.width, np.int64)
         self.summary = np.zeros(self.width * SUMMARY_LENGTH, np.int64)

@@ -48,7 +48,7 @@ async def max_sum(agent: Agent, rounds: int | None = None, seed: int | None = No
         return
     graph, rng = FactorGraph(agent), np.random.RandomState([int(seed) % 2**32, agent.number])
     decoder = Decoder(agent, graph, rng)
-    own = graph.unary + NOISE * max(spread, 1) * graph.luck(rng)
+    own = graph.unary + min(NOISE * max(spread, 1), _least_cost(agent) / 10) * graph.luck(rng)
     q = np.zeros((len(graph.edges), len(own)))  # from the variable to each constraint
     r = np.zeros_like(q)  # and back
     agent.hold(q.nbytes + r.nbytes)
@@ -77,6 +77,11 @@ async def max_sum(agent: Agent, rounds: int | None = None, seed: int | None = No
         agent.rounds = done
         if (done % ROUNDS_A_CHOICE == 0 or done == rounds) and await decoder.choose(done, own, alive):
             return
+
+
+def _least_cost(agent: Agent) -> int:
+    """Its smallest cost but 0. Beside a large penalty, a share of all costs would drown the small ones."""
+    return min(int(f.costs.min(where=f.costs > 0, initial=FORBIDDEN)) for f in agent.factors)
 
 
 async def _census(agent: Agent) -> tuple[int, int]:

@@ -27,7 +27,7 @@ def test_solve_prints_four_fields(capsys):
 @pytest.mark.parametrize(
     ("arguments", "code", "words"),
     [
-        (["solve", MEETING, "--max-bytes", "8", "--algorithm", "dpop"], 3, "--max-bytes"),
+        (["solve", MEETING, "--max-bytes", "8", "--algorithm", "dpop"], 3, "--algorithm cec-bnb"),
         (["solve", MEETING, "--algorithm", "adopt"], 2, "unknown algorithm 'adopt'"),
         (["solve", MEETING, "--max-rows", "0.5"], 2, "rows must be a whole number"),
         (["solve", "absent.xml"], 2, "absent.xml"),

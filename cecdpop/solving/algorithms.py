@@ -176,5 +176,6 @@ def variant(name: str, without: Collection[str] = ()) -> Algorithm:
 
 
 def may_be_random(name: str) -> bool:
-    """Whether the run's seed may matter to this algorithm. It does not to our exact ones."""
-    return split_name(name)[0] not in BUILT_IN or not is_exact(name)
+    """Whether the run's seed is taken to matter: to an inexact algorithm, or to a user's search."""
+    algorithm, _ = split_name(name)
+    return not is_exact(name) or (algorithm not in BUILT_IN and ALGORITHMS[algorithm].is_search)

@@ -52,7 +52,7 @@ def test_a_name_takes_away_no_column():
     )
     assert set(plain.columns) < set(named.columns)
     for row in named[named.algorithm == "mgm"].itertuples():
-        expected = cecdpop.solve(graph_colouring(**row.arguments), "mgm")
+        expected = cecdpop.solve(graph_colouring(**row.arguments), "mgm", seed=row.run_seed)
         assert [objective for *_, objective in row.history] == [each.objective for each in expected.history]
         assert (row.explanation, row.rounds) == (expected.explanation, expected.metrics.rounds)
 

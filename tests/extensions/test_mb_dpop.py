@@ -140,7 +140,7 @@ def test_the_other_limits_still_end_a_run(algorithm, limit, amount):
     budget = Budget(**{"table_bytes": 10**5, "rows": 10**18, limit: amount})
     result = solve(random_dcop(14, 10, 0.6, 0.1), algorithm, budget=budget)
     assert (result.status, result.stopped_by, result.assignment) == ("over_budget", limit, {})
-    assert "cec-max-sum" in result.explanation
+    assert ("--time-limit" if result.stopped_by == "seconds" else "cec-bnb") in result.explanation
 
 
 @both

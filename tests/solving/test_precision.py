@@ -130,5 +130,6 @@ def test_a_second_run_adds_its_seconds_to_those_of_the_first(monkeypatch):
 @pytest.mark.parametrize("algorithm", ["dpop", "cec-dpop", "agent-bnb", "cec-bnb"])
 def test_large_entries_that_nearly_cancel_still_count_beside_a_far_larger_reward(algorithm, sense):
     sign, allowed = SIGN[sense], hard("x", [True, True, False])
-    rules = [soft("x", sign * np.array(costs)) for costs in ([9.5, -1e13, -1e25], [0, 1e13 - 1e6, 0])]
-    assert solve(Problem({"x": range(3)}, [*rules, allowed], sense), algorithm).objective == -sign * 1e6
+    for large in 1e13 * np.arange(1, 9):
+        rules = [soft("x", sign * np.array(costs)) for costs in ([9.5, -large, -1e25], [0, large - 1e6, 0])]
+        assert solve(Problem({"x": range(3)}, [*rules, allowed], sense), algorithm).objective == -sign * 1e6

@@ -126,7 +126,7 @@ def test_over_budget_names_the_agent_and_the_size(algorithm, budget, words, long
     monkeypatch.setattr("cecdpop.solving.outlook.LONG_RUN", long_run)
     result = solve(random_dcop(20, 30, 0.5, 0.1), algorithm, budget=budget)
     assert (result.status, result.objective, result.assignment) == ("over_budget", None, {})
-    assert all(text in result.explanation for text in ("of agent x", words, "--max-bytes"))
+    assert all(text in result.explanation for text in ("of agent x", words, "--algorithm cec-bnb"))
 
 
 @given(problems())

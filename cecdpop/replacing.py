@@ -1,10 +1,13 @@
 """Every file is written through here, so that a full disk, a kill or a power cut leaves the old one whole."""
 
 import os
+import re
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from cecdpop.errors import InputError
 from cecdpop.paths import DATA, out_folder
@@ -20,8 +23,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(os.path.realpath(path))  # write through a link, not over it
     unfinished = target.with_name(f".{os.getpid()}.{target.name[-100:]}")
     try:
-        if _is_stream(Path(path)):
-            yield Path(path)  # it has nothing to lose, and must not be replaced
+        if (descriptor := _descriptor_of(path)) is not None:
+            with _writing_to(descriptor, Path(path).name) as temporary:
+                yield temporary
+            return
+        if Path(path).exists() and not target.is_file() and not target.is_dir():
+            yield Path(path)  # a device or a pipe has nothing to lose, and must not be replaced
             return
         if target.is_file():
             os.close(os.open(target, os.O_WRONLY))  # a rename alone would replace a read-only file
@@ -40,10 +47,21 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             unfinished.unlink()
 
 
-def _is_stream(path: Path) -> bool:
-    """Whether the path is a device, a pipe, or a name for a file that is already open, like /dev/stdout."""
-    is_open = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
-    return is_open or (path.exists() and not path.is_file() and not path.is_dir())
+def _descriptor_of(path: str | os.PathLike[str]) -> int | None:
+    """The number of the open file that a path such as /dev/stdout stands for."""
+    name = os.path.abspath(path)
+    numbered = re.fullmatch(r"(?:/dev|/proc/self)/fd/(\d+)", name)
+    return int(numbered[1]) if numbered else {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
+@contextmanager
+def _writing_to(descriptor: int, name: str) -> Iterator[Path]:
+    """A file whose content then goes to the descriptor. Opening its path anew would erase what it has."""
+    with TemporaryDirectory() as folder:
+        yield Path(folder, name)
+        sys.stdout.flush()
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(Path(folder, name).read_bytes())
 
 
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:

@@ -42,7 +42,13 @@ def write_plug_in(folder, value, top="import settings", inside=""):
 
 
 @pytest.mark.parametrize(
-    "imports", [{}, {"top": "", "inside": "import settings"}, {"top": "from b_helper import settings"}]
+    "imports",
+    [
+        {},
+        {"top": "", "inside": "import settings"},
+        {"top": "from b_helper import settings"},
+        {"top": "import importlib\nsettings = importlib.import_module('settings')"},
+    ],
 )
 def test_two_modules_of_one_name_are_an_error_that_names_both(command, tmp_path, imports):
     write_plug_in(tmp_path / "a", 1)
@@ -52,9 +58,18 @@ def test_two_modules_of_one_name_are_an_error_that_names_both(command, tmp_path,
     assert "a/settings.py" in done.stderr and "b/settings.py" in done.stderr
 
 
-def test_two_copies_of_one_module_do_not_clash(command, tmp_path):
-    write_plug_in(tmp_path / "a", 2)
-    write_plug_in(tmp_path / "b", 2)
+def test_two_copies_of_a_module_clash_if_it_looks_at_its_own_place(command, tmp_path):
+    for name in "ab":
+        write_plug_in(tmp_path / name, "len(__file__) % 3")
+    assert command("--plugin", "a/algo.py", "--plugin", "b/algo.py", "--algorithm", "b").returncode == 2
+
+
+def test_two_copies_of_one_module_do_not_clash_and_nor_do_plain_folders(command, tmp_path):
+    for name in "ab":
+        write_plug_in(tmp_path / name, 2, top=f"import settings, numpy\nfrom helpers import {name}")
+        for folder in "numpy", "helpers":
+            (tmp_path / name / folder).mkdir()
+        (tmp_path / name / "helpers" / f"{name}.py").touch()
     done = command("--plugin", "a/algo.py", "--plugin", "b/algo.py", "--algorithm", "b")
     assert json.loads(done.stdout)["objective"] == 4
 

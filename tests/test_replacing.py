@@ -43,6 +43,9 @@ def test_a_problem_is_saved_to_standard_output_be_that_a_pipe_or_a_file(name, tm
     script = f"import cecdpop; cecdpop.save(cecdpop.generators.worked_example(), {name!r}, 'xcsp')"
     command = [sys.executable, "-c", script]
     assert loads(subprocess.check_output(command, text=True)) == worked_example()
-    with (tmp_path / "out").open("w+") as file:
-        subprocess.check_call(command, stdout=file)
-        assert loads(file.read()) == worked_example()
+    (log := tmp_path / "log").write_text("first\n")
+    with log.open("a") as file:
+        subprocess.check_call([*command[:2], f"print('before'); {script}; print('after')"], stdout=file)
+    first, before, *text, after = log.read_text().splitlines()
+    assert (first, before, after) == ("first", "before", "after")
+    assert loads("\n".join(text)) == worked_example()

@@ -8,7 +8,6 @@ import sys
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from filecmp import cmp
 from importlib.machinery import PathFinder
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -66,11 +65,18 @@ def _refuse_clashes(paths: Sequence[Path]) -> None:
     for path in paths:
         for name, own in _modules_beside(path).items():
             first = _find_module(name, _folders(paths))
-            if first and first != own and not (first.is_file() and own.is_file() and cmp(first, own, False)):
+            if first and first != own and not _are_copies(first, own):
                 raise InputError(
-                    f"{path} imports {name}, which is both {own} and {first}; "
+                    f"{path} imports {own}, which has the name of {first}; "
                     "Python keeps one module of a name, so rename one of them"
                 )
+
+
+def _are_copies(one: Path, other: Path) -> bool:
+    """Whether either file can stand for the other. One that looks at its own place cannot."""
+    if not (one.is_file() and other.is_file()):
+        return False
+    return one.read_bytes() == other.read_bytes() and b"__file__" not in one.read_bytes()
 
 
 def _modules_beside(path: Path) -> dict[str, Path]:
@@ -90,16 +96,25 @@ def _imported_names(file: Path) -> set[str]:
         nodes = list(ast.walk(ast.parse(file.read_bytes())))
     except (SyntaxError, ValueError, OSError):  # running it will say what is wrong
         return set()
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    return {name.partition(".")[0] for name in names} - {"cecdpop", *sys.stdlib_module_names}
+    names = set()
+    for node in nodes:
+        match node:
+            case ast.Import(aliases):
+                names |= {alias.name for alias in aliases}
+            case ast.ImportFrom(module, aliases, 0):
+                names |= {f"{module}.{alias.name}" for alias in aliases}
+            case ast.Call(called, [ast.Constant(str(name)), *_]) if "import" in ast.unparse(called):
+                names.add(name)
+    return {name for name in names if name.partition(".")[0] not in {"cecdpop", *sys.stdlib_module_names}}
 
 
 def _find_module(name: str, folders: Sequence[str]) -> Path | None:
-    """The file or the folder that this name would import from these folders."""
-    if not (spec := PathFinder.find_spec(name, folders)):
-        return None
-    return Path(next(iter(spec.submodule_search_locations or [str(spec.origin)]))).resolve()
+    """The file or the package that this dotted name would import from these folders."""
+    for part in filter(str.isidentifier, name.split(".")):
+        if (spec := PathFinder.find_spec(part, folders)) and spec.origin:
+            return Path(next(iter(spec.submodule_search_locations or [spec.origin]))).resolve()
+        folders = [str(Path(folder, part)) for folder in folders]  # Python merges folders without __init__.py
+    return None
 
 
 def _run(path: Path) -> None:

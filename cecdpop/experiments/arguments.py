@@ -99,8 +99,14 @@ def _has_repeats(points: Sequence[Any]) -> bool:
     alike: defaultdict[str, list[Any]] = defaultdict(list)
     for point in points:
         alike[str(point)].append(point)
-    pairs = (pair for group in alike.values() for pair in combinations(group, 2))
-    return any(a is b or (np.array_equal(a, b) if hasattr(a, "shape") else a == b) for a, b in pairs)
+    return any(_are_equal(*pair) for group in alike.values() for pair in combinations(group, 2))
+
+
+def _are_equal(one: Any, other: Any) -> bool:
+    try:
+        return one is other or bool(np.array_equal(one, other) if hasattr(one, "shape") else one == other)
+    except ValueError:  # they hold arrays
+        return False
 
 
 def limit_panel(

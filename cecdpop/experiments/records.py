@@ -119,13 +119,11 @@ def fill_in_saved_rows(entries: Sequence[Entry], folder: Path, sweep: Sweep, pan
         needs_runs = entry.is_measured and panel.most_rows and found[0][0]["instance"] >= were_measured
         if needs_runs or _was_edited(panel, entry, [saved for _, saved in found]):
             continue
-        has_objective = any(pd.notna(saved["objective"]) for _, saved in found)
-        is_users = is_users_generator(panel.generator)  # ours have no decimals
-        magnitude = _largest_magnitude(entry.case.source()) if is_users and has_objective else None
         for row, saved in found:
             # A table of runs keeps no explanations, but an optimum never has one.
             row.update(saved, is_saved=True, explanation="" if saved["status"] == Status.OPTIMAL else None)
-            row["magnitude"] = magnitude
+            if is_users_generator(panel.generator) and pd.notna(saved["objective"]):  # ours have no decimals
+                row["magnitude"] = _largest_magnitude(entry.case.source(), saved["objective"])
 
 
 def saved_environment(folder: Path, item: str) -> dict[str, str]:
@@ -143,10 +141,14 @@ def _was_edited(panel: Panel, entry: Entry, saved: Sequence[Mapping[Any, Any]]) 
     return is_users_generator(panel.generator) and bool(hashes - {entry.case.identity})
 
 
-def _largest_magnitude(problem: Problem) -> float:
+def _largest_magnitude(problem: Problem, objective: float) -> float:
     """The most that a saved row's `magnitude` can have been, or 0 if the problem has no decimals."""
-    terms = [problem.constant, *(abs(c.table).max().item() for c in problem.constraints)]
-    return sum(map(abs, terms)) if any(isinstance(term, float) for term in terms) else 0
+    highs = [problem.constant, *(c.table.max().item() for c in problem.constraints)]
+    lows = [problem.constant, *(c.table.min().item() for c in problem.constraints)]
+    if not any(isinstance(term, float) for term in highs):
+        return 0
+    may_cancel = min(sum(max(term, 0) for term in highs), sum(max(-term, 0) for term in lows))
+    return abs(objective) + 2 * may_cancel
 
 
 def _load_table(folder: Path, item: str) -> tuple[pd.DataFrame, dict[str, Any]]:

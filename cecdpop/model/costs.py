@@ -8,7 +8,7 @@ This is the only place where a cost is rounded, and `CostNetwork.rounding` says 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, frexp, inf, isfinite, prod
+from math import ceil, copysign, frexp, inf, isfinite, nextafter, prod
 from typing import Any
 
 import numpy as np
@@ -59,21 +59,21 @@ class CostNetwork:
 
     def bound(self, cost: int) -> int | float:
         """An objective that no assignment beats, given that none costs less than this."""
-        return self.objective(max(0, cost - self.rounding))
+        cost = max(0, cost - self.rounding)
+        nearest = self.objective(cost)
+        if copysign(1, self.unit) * add_up([*self.best_terms, self.unit * cost, -nearest]) < 0:
+            return nextafter(nearest, -self.unit * inf)  # the nearest float was on the wrong side
+        return nearest
 
 
-def cost_network(problem: Problem, cap: int | float | None = None, largest: float = inf) -> CostNetwork:
-    """Convert a problem.
-
-    With a `cap`, no allowed entry falls short of the best by more than that. An entry is forbidden if its
-    absolute value is above `largest`.
-    """
+def cost_network(problem: Problem, cap: int | float | None = None) -> CostNetwork:
+    """Convert a problem. With a `cap`, no allowed entry falls short of the best by more than that."""
     number = {x: i for i, x in enumerate(problem.domains)}
     sign = -1 if problem.sense == "max" else 1
     keys = [(id(c.table), id(c.allowed)) for c in problem.constraints]  # a problem stores equal tables once
     distinct: dict[Hashable, Constraint] = dict(zip(keys, problem.constraints, strict=True))
     decimal = any(c.table.dtype.kind == "f" for c in distinct.values())
-    batches = [_Batch(batch, sign, cap, largest) for batch in _batches(distinct)]
+    batches = [_Batch(batch, sign, cap) for batch in _batches(distinct)]
     bests = {key: value for batch in batches for key, value in zip(batch.keys, batch.bests, strict=True)}
     ranges = {key: value for batch in batches for key, value in zip(batch.keys, batch.ranges, strict=True)}
     best_terms = (problem.constant, *filter(None, map(bests.__getitem__, keys)))
@@ -137,17 +137,13 @@ def _batches(distinct: dict[Hashable, Constraint]) -> Iterator[dict[Hashable, Co
 class _Batch:
     """Tables of one shape, a row each: its best entry, and each allowed entry's distance from that."""
 
-    def __init__(
-        self, keyed: dict[Hashable, Constraint], sign: int, cap: int | float | None, largest: float
-    ) -> None:
+    def __init__(self, keyed: dict[Hashable, Constraint], sign: int, cap: int | float | None) -> None:
         batch = list(keyed.values())
         self.keys, self.shape = list(keyed), batch[0].table.shape
         decimal = batch[0].table.dtype.kind == "f"
         table = np.array([c.table for c in batch], np.float64 if decimal else np.int64)
         table = table.reshape(len(batch), -1)
         self.forbidden = ~np.array([c.allowed for c in batch]).reshape(table.shape)
-        if largest < inf:
-            self.forbidden |= (table > largest) | (table < -largest)
         low, high = (-inf, inf) if decimal else (-(2**63), 2**63 - 1)
         np.putmask(table, self.forbidden, high if sign > 0 else low)
         best = table.min(axis=1) if sign > 0 else table.max(axis=1)

@@ -78,10 +78,9 @@ def draw_edges(rng: RandomState, n: int, d: int, density: float, graph: "str | n
         # Each new node links to m earlier ones, which makes m(n - m) edges.
         m = min(range(1, n // 2 + 1), key=lambda m: abs(m * (n - m) - wanted), default=0)
         check_tables(settings, d, m * (n - m))
-        if not n - 2 <= wanted <= n * n // 4 + 1:
+        if abs(m * (n - m) - wanted) > max(1, wanted / 10) or wanted > n * n // 4 + 1:
             warn_caller(
-                f"{settings} ask for {wanted:,} edges, but a scale-free graph of that size has from "
-                f"{n - 1:,} to {n * n // 4:,}; this one has {m * (n - m):,}"
+                f"{settings} ask for {wanted:,} edges, but the nearest scale-free graph has {m * (n - m):,}"
             )
         graph = nx.barabasi_albert_graph(n, m, int(rng.randint(2**31))) if m else nx.empty_graph(n)
     elif graph == "grid":

@@ -53,9 +53,9 @@ def random_dcop(
     hard_share_of : {"pairs", "edges"}
         What `hard` is a share of in a random graph. In any other, it is a share of the edges.
     graph : {"random", "scale-free", "grid"} or networkx.Graph
-        A scale-free graph is networkx's Barabási-Albert graph that comes nearest to `density`, which can
-        be from 2 / n to about 0.5; any other gets a warning. A grid is a square, filled row by row. It
-        ignores `density`, as does a graph of your own, which must have `n` nodes.
+        A scale-free graph is networkx's Barabási-Albert graph that comes nearest to `density`, with a
+        warning if that is over a tenth away; none is much denser than 0.5. A grid is a square, filled row by
+        row. It ignores `density`, as does a graph of your own, which must have `n` nodes.
 
     Returns
     -------

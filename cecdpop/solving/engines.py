@@ -12,12 +12,13 @@ from cecdpop.model.costs import CostNetwork
 from cecdpop.model.outcome import Metrics, Outcome, Status
 from cecdpop.running.progress import search_progress
 from cecdpop.running.run import Run
-from cecdpop.solving.algorithms import BNB, CROSS_EDGE, variant
+from cecdpop.solving.algorithms import BNB, CROSS_EDGE, is_exact, variant
 from cecdpop.solving.arguments import Job
 from cecdpop.solving.supervision import supervise
 from cecdpop.tables.meter import OverBudgetError
 
 Engine = Callable[[CostNetwork], Outcome]
+HURRIED_SHARE = 0.25
 
 
 @contextmanager
@@ -36,6 +37,21 @@ def open_engine(job: Job) -> Iterator[Engine]:
     else:
         with no_garbage_collection():
             yield partial(_run_agents, job, partial(_solve_on_simulator, job))
+
+
+def hurry_engine(job: Job, engine: Engine) -> Engine | None:
+    """The engine with only a share of the time that is left, if the algorithm has an answer at any time."""
+    if job.settings.budget.seconds is None or is_exact(job.algorithm):
+        return None
+
+    def hurry(network: CostNetwork) -> Outcome:
+        kept_back = (1 - HURRIED_SHARE) * (job.clock.remaining().seconds or 0)
+        job.clock.started -= kept_back
+        outcome = engine(network)
+        job.clock.started += kept_back
+        return outcome
+
+    return hurry
 
 
 def _run_agents(job: Job, finish: Callable[[Run], Outcome], network: CostNetwork) -> Outcome:

@@ -1,34 +1,42 @@
-"""Turns a problem into integer costs and solves it, again if 62 bits of cost were too few.
+"""Turns a problem into integer costs and solves it, again if those were too coarse.
 
 The unit of a decimal problem follows from its largest costs, so beside a huge one the small ones round to
-nothing. Once an assignment is known, the huge entries that it does without can be set aside, and the problem
-is solved again in a finer unit.
+nothing. Once an assignment is known, there are two ways to a finer unit:
+
+- If it pays no huge penalty, the penalties are capped. That loses no better assignment.
+- Otherwise its choice among the huge entries is kept, and only the rest is solved again. The run that made
+  that choice could tell such entries apart, so its proof stands to within its own rounding.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import inf
+from itertools import islice
 
 import numpy as np
 
 from cecdpop.errors import InputError
+from cecdpop.model.constraints import unchecked
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, cost_network
 from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.problem import Problem, add_up
 
 Attempt = Callable[[CostNetwork], Outcome]
 
-# A unit is too coarse if all the costs span this many times the answer's. A proof asks for more digits.
-COARSE = {Status.OPTIMAL: 2**16, Status.FEASIBLE: 2**30}
-HUGE = 2**30  # times the rounding of a total: an entry that is larger may be set aside
+# A unit is too coarse for an amount if all the costs span this many times as much.
+COARSE, COARSE_FOR_A_PROOF = 2**30, 2**16
+HUGE = 2**30  # a difference between entries is huge if it is this many times the rounding of a total
+SAMPLE = 1000  # tables, and entries of each, that show how large the small costs are
 
 
-def solve_in_integers(problem: Problem, attempt: Attempt) -> Outcome:
-    """Call `attempt` on the problem's cost network, and on another if that one cannot settle the answer."""
+def solve_in_integers(problem: Problem, attempt: Attempt, hurry: Attempt | None = None) -> Outcome:
+    """Call `attempt` on the problem's cost network, and on another if that one cannot settle the answer.
+
+    `hurry` is an attempt that leaves most of the time for the next. It takes the networks that are coarse.
+    """
     network = cost_network(problem)
-    outcome = attempt(network)
     if network.rounding:
-        return _refine(problem, attempt, network, outcome)
+        return _solve_decimal(problem, network, attempt, hurry)
+    outcome = attempt(network)
     if outcome.status == Status.INFEASIBLE and network.top == FORBIDDEN:
         costless = attempt(cost_network(problem, cap=0))
         if costless.status != Status.OPTIMAL:
@@ -40,35 +48,59 @@ def solve_in_integers(problem: Problem, attempt: Attempt) -> Outcome:
     return outcome
 
 
-def _refine(problem: Problem, attempt: Attempt, first: CostNetwork, outcome: Outcome) -> Outcome:
-    """Solve a decimal problem again for as long as that makes its unit much finer."""
-    network, largest = first, inf
-    while outcome.status in COARSE and outcome.stopped_by in ("", "rounds"):
-        terms, coarse = _terms(problem, outcome), max(COARSE[outcome.status], 4 * len(problem.constraints))
-        shortfall = abs(add_up([problem.constant, *terms, *(-term for term in network.best_terms)]))
-        if not shortfall:
-            break
-        if coarse * shortfall >= network.spread:
-            # A huge reward that cannot be had makes every shortfall huge. An assignment with a huge entry
-            # beats a proved one by no more than the rounding, which is nothing beside that entry.
-            size = max(sum(map(abs, terms)), _smallest_entry(problem))
-            if coarse * size >= network.spread:
-                break
-            huge = min(HUGE * abs(network.unit) * network.rounding, network.spread / (8 * len(terms)))
-            largest = max(2 * size, huge)
-        # No better assignment has an entry that alone falls shorter than this one does in all.
-        finer = cost_network(problem, 2 * shortfall, largest)
-        if 2 * finer.spread > network.spread:
-            break
-        again = attempt(finer)
-        if largest < inf:
+def _solve_decimal(problem: Problem, first: CostNetwork, attempt: Attempt, hurry: Attempt | None) -> Outcome:
+    """Solve a decimal problem, and again for as long as that makes its unit much finer."""
+    small, part, network = _small_total(problem), problem, first
+    outcome: Outcome | None = None
+    while True:
+        is_hurried = hurry is not None and network.spread > COARSE * small
+        again = hurry(network) if hurry and is_hurried else attempt(network)
+        is_cut_short = is_hurried and again.stopped_by == "seconds"
+        has_ended = again.stopped_by in ("", "rounds")
+        if outcome and part is not problem:
             again = _without_false_proof(again, outcome, first)
-        network, outcome = finer, _combine(problem, outcome, again)
-    return outcome
+        outcome = _combine(problem, outcome, again) if outcome else again
+        if (has_ended or is_cut_short) and (finer := _make_finer(part, network, outcome, small)):
+            part, network = finer
+        elif is_cut_short:
+            hurry = None  # no finer network needs the time that was kept back
+        else:
+            return outcome
+
+
+def _make_finer(
+    problem: Problem, network: CostNetwork, outcome: Outcome, small: float
+) -> tuple[Problem, CostNetwork] | None:
+    """What to solve next and its network, if this network is too coarse for the outcome's assignment."""
+    if outcome.positions is None or not network.rounding:
+        return None
+    terms = _terms(problem, outcome)
+    shortfall = abs(add_up([problem.constant, *terms, *(-term for term in network.best_terms)]))
+    if not shortfall:
+        return None
+    coarse = max(COARSE_FOR_A_PROOF if outcome.status == Status.OPTIMAL else COARSE, 4 * len(terms))
+    if network.spread > coarse * shortfall:
+        # No better assignment has an entry that alone falls shorter than this one does in all.
+        return problem, cost_network(problem, cap=2 * shortfall)
+    if network.spread <= min(COARSE * small, coarse * max(abs(add_up(terms)), small)):
+        return None
+    huge = min(HUGE * abs(network.unit) * network.rounding, network.spread / (8 * len(terms)))
+    part = _keep_huge_choices(problem, terms, max(huge, small))
+    finer = cost_network(part)
+    return (part, finer) if 2 * finer.spread <= network.spread else None
+
+
+def _keep_huge_choices(problem: Problem, terms: list[int | float], huge: float) -> Problem:
+    """The problem without the entries that are more than `huge` away from their constraint's term."""
+    constraints = [
+        unchecked(c.scope, (c.table, c.allowed & (abs(c.table - float(term)) <= huge)))
+        for c, term in zip(problem.constraints, terms, strict=True)
+    ]
+    return Problem(problem.domains, constraints, problem.sense, name=problem.name, constant=problem.constant)
 
 
 def _without_false_proof(again: Outcome, earlier: Outcome, first: CostNetwork) -> Outcome:
-    """Take away what a run without the huge entries cannot prove about the whole problem."""
+    """Take away what a run on a part of the problem cannot prove about the whole."""
     if again.metrics.bound is not None:
         again = replace(again, metrics=replace(again.metrics, bound=first.bound(0)))
     if again.status == Status.OPTIMAL and earlier.status != Status.OPTIMAL:
@@ -79,23 +111,27 @@ def _without_false_proof(again: Outcome, earlier: Outcome, first: CostNetwork) -
 
 
 def _combine(problem: Problem, earlier: Outcome, again: Outcome) -> Outcome:
-    """The outcome of the later run, with the seconds of both and the better of their assignments."""
-    before = earlier.metrics
+    """The later run's outcome, with the better assignment, the seconds of both, and the larger counts."""
+    before, after = earlier.metrics, again.metrics
+    larger = max(after, before, key=lambda each: (each.nclo or 0, each.search_nodes or 0))
     seconds = {
         name: (getattr(before, name) or 0) + spent
         for name in ("cpu_seconds", "simulated_seconds", "wall_seconds")
-        if (spent := getattr(again.metrics, name)) is not None
+        if (spent := getattr(after, name)) is not None
     }
-    start = before.simulated_seconds or 0
-    history = [step._replace(seconds=start + step.seconds) for step in again.history]
-    again = replace(again, metrics=replace(again.metrics, **seconds), history=tuple(history))
-    if again.positions is not None:
-        gain = add_up([*_terms(problem, again), *(-term for term in _terms(problem, earlier))])
-        if (gain if problem.sense == "max" else -gain) >= 0:
-            return again
-    if again.status == Status.OVER_BUDGET and earlier.status == Status.FEASIBLE:
-        return replace(earlier, metrics=replace(before, **seconds))
-    return replace(again, positions=earlier.positions, history=earlier.history)
+    metrics = replace(larger, bound=after.bound, needed_bytes=after.needed_bytes, **seconds)
+    if again.positions is not None and not (earlier.positions and _is_better(problem, earlier, again)):
+        start = before.simulated_seconds or 0
+        history = tuple(step._replace(seconds=start + step.seconds) for step in again.history)
+        return replace(again, metrics=metrics, history=history)
+    if again.positions is None and earlier.status == Status.FEASIBLE:
+        return replace(earlier, metrics=metrics)
+    return replace(again, metrics=metrics, positions=earlier.positions, history=earlier.history)
+
+
+def _is_better(problem: Problem, one: Outcome, other: Outcome) -> bool:
+    lead = add_up([*_terms(problem, one), *(-term for term in _terms(problem, other))])
+    return lead > 0 if problem.sense == "max" else lead < 0
 
 
 def _terms(problem: Problem, outcome: Outcome) -> list[int | float]:
@@ -104,7 +140,10 @@ def _terms(problem: Problem, outcome: Outcome) -> list[int | float]:
     return [c.table.item(tuple(at[x] for x in c.scope)) for c in problem.constraints]
 
 
-def _smallest_entry(problem: Problem) -> float:
-    """The least absolute value of any entry but 0."""
-    tables = {id(c.table): c.table for c in problem.constraints}.values()
-    return min(np.abs(table.astype(float)).min(where=table != 0, initial=inf) for table in tables)
+def _small_total(problem: Problem) -> float:
+    """The total of a small entry for every constraint. A tenth of the entries that are not 0 are smaller."""
+    every = max(1, len(problem.constraints) // SAMPLE)
+    tables = [c.table.ravel() for c in islice(problem.constraints, 0, None, every)]
+    sizes = np.concatenate([abs(table[:: table.size // SAMPLE + 1].astype(float)) for table in tables])
+    sizes = np.sort(sizes[sizes > 0])
+    return len(problem.constraints) * sizes.item(len(sizes) // 10) if len(sizes) else np.inf

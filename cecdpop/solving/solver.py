@@ -13,7 +13,7 @@ from cecdpop.running.status import reject_assignment
 from cecdpop.solving.advice import add_advice
 from cecdpop.solving.algorithms import has_kernels, label
 from cecdpop.solving.arguments import Job, Settings, checked_budget, checked_job
-from cecdpop.solving.engines import open_engine
+from cecdpop.solving.engines import hurry_engine, open_engine
 from cecdpop.solving.precision import solve_in_integers
 from cecdpop.solving.result import Result
 from cecdpop.tables.tiny import uncompiled_if_tiny
@@ -107,7 +107,7 @@ def solve(
     with nullcontext(False) if settings.on_cluster else uncompiled_if_tiny(problem) as uncompiled:
         # 3. Turn the problem into integer costs, and solve those: on the simulator, a cluster or centrally.
         with open_engine(job) as engine:
-            outcome = solve_in_integers(problem, engine)
+            outcome = solve_in_integers(problem, engine, hurry_engine(job, engine))
         # 4. Score the assignment on the problem itself.
         result = _score(job, outcome)
         # 5. If the run went over its budget, say what to try.
@@ -119,7 +119,7 @@ def solve_for_timing(problem: Problem, algorithm: str, **settings: Any) -> Resul
     """Solve without steps 2 and 5 of `solve`, which would distort a time. The keywords are `Settings`."""
     job = checked_job(problem, algorithm, Settings(**settings))
     with open_engine(job) as engine:
-        outcome = solve_in_integers(problem, engine)
+        outcome = solve_in_integers(problem, engine, hurry_engine(job, engine))
     return _score(job, outcome)
 
 

@@ -14,6 +14,7 @@ from cecdpop.experiments.agreement import check_agreement
 from cecdpop.experiments.problems import problem_digest
 from cecdpop.experiments.store import load_runs
 from cecdpop.generators import graph_colouring, random_dcop
+from cecdpop.solving.algorithms import ALGORITHMS, Algorithm
 from tests.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::cecdpop.InputWarning")
@@ -119,6 +120,24 @@ def test_two_optima_that_differ_in_the_last_digit_agree_fresh_or_saved(sign, shi
     assert shift or check_agreement(load_runs(tmp_path / "results/t.csv")) == 60
 
 
+def test_a_penalty_that_nobody_pays_hides_no_disagreement_among_saved_rows(tmp_path, monkeypatch):
+    async def choose_the_first(agent):
+        agent.value = 0
+
+    def generator(n, seed):
+        return Problem({"x": range(3)}, [soft("x", [9.5, 0.5, 1e20])], "min")
+
+    monkeypatch.setitem(ALGORITHMS, "wrong", Algorithm((choose_the_first,), None))
+    for where in {"out": tmp_path}, {"saved": tmp_path / "results"}:
+        with pytest.warns(RuntimeWarning, match="refutes wrong"):
+            sweep(generator, "n", [1], {}, ["dpop", "wrong"], instances=1, name="w", **where)
+
+
+def test_values_that_hold_long_arrays_are_two_points():
+    values = [[np.arange(2000)], [np.r_[0:1000, 0, 1001:2000]]]
+    assert sweep(lambda w, seed: random_dcop(2, 2), "w", values, {}, "dpop", instances=1).x.nunique() == 2
+
+
 def test_two_graphs_that_print_alike_are_two_points(tmp_path):
     graphs = [nx.path_graph(6), nx.star_graph(5)]
     runs = sweep(graph_colouring, "graph", graphs, {"n": 6, "d": 1}, "dpop", instances=2, out=tmp_path)
@@ -129,7 +148,10 @@ def test_two_graphs_that_print_alike_are_two_points(tmp_path):
             sweep(graph_colouring, "graph", repeated, {"n": 6})
 
 
-@pytest.mark.parametrize(("density", "words"), [(0.8, "152 edges.* has 100"), (0.02, "4 edges.* has 19")])
+@pytest.mark.parametrize(
+    ("density", "words"),
+    [(0.8, "152 edges.* has 100"), (0.02, "4 edges.* has 19"), (0.14, "27 edges.* has 19")],
+)
 def test_a_density_that_no_scale_free_graph_has_is_a_warning(density, words):
     with pytest.warns(InputWarning, match=words):
         graph_colouring(20, density=density, graph="scale-free")

@@ -65,7 +65,7 @@ def test_the_sizes_of_earlier_releases_are_still_generated():
     ("generator", "settings"),
     [
         (random_dcop, {"n": 30, "d": 20, "density": 0.7, "hard": 0.1, "seed": 7, "planted": False}),
-        (random_dcop, {"n": 10, "d": 3, "density": 0.3, "hard_share_of": "edges", "graph": "scale-free"}),
+        (random_dcop, {"n": 10, "d": 3, "density": 0.35, "hard_share_of": "edges", "graph": "scale-free"}),
         (rlfa, {"n": 30, "d": 20, "density": 0.1, "seed": 7, "separations": [2, 5], "signed": True}),
         (graph_colouring, {"n": 30, "d": 20, "density": 0.1, "max_cost": 127, "hard": False}),
         (meeting_scheduling, {"n": 20, "d": 127, "people": 100, "attendees": 2, "seed": 127}),

@@ -1,7 +1,7 @@
 """Decimal costs of very different sizes, against brute force in exact fractions."""
 
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, count, product
 
 import numpy as np
 import pytest
@@ -63,7 +63,7 @@ def test_the_objective_is_the_assignments_and_every_bound_and_proof_is_true(seed
             assert not result.history or result.history[-1].objective == result.objective, case
         for other, its_size in totals.values():
             if result.metrics.bound is not None:
-                assert sign * result.metrics.bound <= sign * float(other), case
+                assert sign * result.metrics.bound <= sign * other, case
             if result.status == "optimal":
                 assert sign * (total - other) <= 1e-9 * max(size, its_size), case
 
@@ -84,7 +84,7 @@ def test_the_bound_that_a_search_shows_on_its_way_is_true(seed):
     problem, bounds = uneven_problem(seed), []
     search(cost_network(problem), Budget(), progress=lambda nodes, best, bound: bounds.append(bound))
     sign = SIGN[problem.sense]
-    assert all(sign * b <= sign * float(total) for b in bounds for total, _ in exact_totals(problem).values())
+    assert all(sign * b <= sign * total for b in bounds for total, _ in exact_totals(problem).values())
 
 
 @pytest.mark.parametrize("sense", SIGN)
@@ -133,3 +133,30 @@ def test_large_entries_that_nearly_cancel_still_count_beside_a_far_larger_reward
     for large in 1e13 * np.arange(1, 9):
         rules = [soft("x", sign * np.array(costs)) for costs in ([9.5, -large, -1e25], [0, large - 1e6, 0])]
         assert solve(Problem({"x": range(3)}, [*rules, allowed], sense), algorithm).objective == -sign * 1e6
+
+
+@pytest.mark.parametrize("sense", SIGN)
+@pytest.mark.parametrize("algorithm", BUILT_IN)
+@pytest.mark.parametrize("other", [[-1e20, 0], [0, 1e20]], ids=["cancelled", "always paid"])
+def test_a_huge_entry_that_is_chosen_hides_no_small_cost(algorithm, sense, other):
+    sign = SIGN[sense]
+    tables = {"x": [[9.5, 0.5]], "y": [[1e20, 0], other]}
+    rules = [soft(x, sign * np.array(table)) for x in tables for table in tables[x]]
+    for seed in range(4):
+        problem = Problem(dict.fromkeys(tables, range(2)), rules, sense, bound=5 * sign if other[0] else None)
+        assert solve(problem, algorithm, seed=seed).assignment["x"] == 1
+
+
+@pytest.mark.parametrize("algorithm", ["dsa", "mgm"])
+def test_a_local_search_that_only_the_clock_stops_keeps_time_for_the_finer_unit(algorithm, monkeypatch):
+    problem = Problem({"x": range(3)}, [soft("x", [9.5, 0.5, 1e20])], "min")
+    for seed in range(6):
+        monkeypatch.setattr("cecdpop.tables.meter.monotonic", (clock := count()).__next__)
+        result = solve(problem, algorithm, budget=Budget(rounds=10**9, seconds=400), seed=seed)
+        assert result.objective == 0.5 and 400 <= next(clock) < 410
+
+
+@pytest.mark.parametrize("algorithm", BUILT_IN)
+def test_whole_costs_beside_a_huge_reward_that_cannot_be_had(algorithm):
+    rules = [soft("x", [1, 9, 1e25]), hard("x", [True, True, False]), soft(("x", "y"), np.eye(3))]
+    assert solve(Problem(dict.fromkeys("xy", range(3)), rules), algorithm).objective >= 9

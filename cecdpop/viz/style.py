@@ -85,7 +85,8 @@ def save_figure(figure: Figure, folder: str | Path, name: str, plotted: pd.DataF
     """
     stem = out_folder(folder) / name
     stem.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(f"{stem}.png") as unfinished:
+    # Without hinting, its text is as wide as in the PDF, so that one layout suits both.
+    with mpl.rc_context({"text.hinting": "no_hinting"}), replacing(f"{stem}.png") as unfinished:
         figure.savefig(unfinished, dpi=160, metadata={"Software": None})
     with _keep_layout(figure), mpl.rc_context({"pdf.fonttype": 42}), replacing(f"{stem}.pdf") as unfinished:
         figure.savefig(unfinished, metadata={"CreationDate": None})

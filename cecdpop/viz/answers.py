@@ -137,6 +137,7 @@ class Answers:
         if len(self.problem.variables) > MOST_DRAWN_VARIABLES:
             return f"<p>A graph of more than {MOST_DRAWN_VARIABLES} variables is not drawn.</p>"
         figure = Figure(figsize=(9.4, 3.4 if len(self.problem.variables) <= 12 else 6))
+        figure.set_layout_engine("none")  # whatever the notebook has chosen for its own figures
         margins = {"left": 0, "right": 1, "bottom": 0.07, "top": 0.92, "wspace": 0.02}
         graph, dfs, bfs = figure.subplots(1, 3, width_ratios=[4, 3, 3], gridspec_kw=margins)
         draw_graph(self.problem, graph).set_title("Constraint graph", fontsize=10)

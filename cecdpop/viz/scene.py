@@ -164,7 +164,8 @@ def to_axes(scene: Scene, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot as plt
 
-        ax = plt.figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH)).add_axes((0, 0, 1, 1))
+        size = width / PIXELS_PER_INCH, height / PIXELS_PER_INCH
+        ax = plt.figure(figsize=size, layout="none").add_axes((0, 0, 1, 1))
     ax.set(xlim=(-12, width - 12), ylim=(height - 12, -12), aspect="equal")
     ax.set_axis_off()
     points = 72 / ax.figure.dpi * min(ax.bbox.width / width, ax.bbox.height / height)
@@ -197,6 +198,7 @@ def to_png(scene: Scene, dpi: int = PIXELS_PER_INCH) -> bytes:
     """Drawn without pyplot, so that a notebook does not show it a second time."""
     size = (scene.width + 24) / PIXELS_PER_INCH, (scene.height + 24) / PIXELS_PER_INCH
     figure = Figure(figsize=size)
+    figure.set_layout_engine("none")  # whatever the notebook has chosen for its own figures
     to_axes(scene, figure.add_axes((0, 0, 1, 1)))
     return png_of(figure, dpi)
 

@@ -65,6 +65,15 @@ def test_a_figure_is_written_and_shown_once(tmp_path):
     assert plt.get_fignums() == before
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_figure_is_the_same_in_a_notebook_that_has_a_layout_of_its_own(tmp_path):
+    pictures = set()
+    for is_constrained in False, True:
+        with plt.rc_context({"figure.constrained_layout.use": is_constrained}):
+            pictures.add(example.show_figure(2, tmp_path).data)
+    assert len(pictures) == 1
+
+
 def test_the_checkout_is_refused_as_out():
     for write in lambda out: example.show_figure(2, out), example.save_walkthrough:
         with pytest.raises(InputError, match="would overwrite"):

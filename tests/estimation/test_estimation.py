@@ -127,8 +127,8 @@ def test_a_search_is_not_estimated():
 
 def test_sharing_phases_changes_no_estimate():
     problem = random_dcop(14, 8)
-    split_name = [("cec-dpop", ["cross-edge-consistency"]), ("cec-dpop", ["arc-consistency"])]
-    variants = [*split_name, *((name, []) for name in PAPERS_FIVE), ("cec-dpop", ["sparse-tables"])]
+    switched_off = [("cec-dpop", ["cross-edge-consistency"]), ("cec-dpop", ["arc-consistency"])]
+    variants = [*switched_off, *((name, []) for name in PAPERS_FIVE), ("cec-dpop", ["sparse-tables"])]
     alone = [estimate(problem, name, without=without) for name, without in variants]
     for step in 1, -1:
         shared = Estimator(cost_network(problem), problem.variables, None, Budget(), 0.0)

@@ -55,9 +55,8 @@ def test_a_search_and_a_local_search_are_run_on_every_problem_and_drawn(tmp_path
     names, _ = run("fig11", "figure", algorithms=["dpop", "agent-bnb", "dsa"], out=tmp_path, **TINY)
     assert "not_run" not in set(names["runs"].status)
     dots, crosses = (marks.get_offsets() for marks in names["ours"].collections[-2:])
-    assert (len(dots), len(crosses)) == (20, 10) and "crosses ended without a proof" in names[
-        "ours"
-    ].get_title()
+    assert (len(dots), len(crosses)) == (20, 10)
+    assert "crosses ended without a proof" in names["ours"].get_title()
 
 
 def test_the_template_compares_a_local_search_with_a_search(tmp_path):

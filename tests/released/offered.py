@@ -117,7 +117,7 @@ def offered_names():
     yield from members()
     for path in [
         ROOT / "README.md",
-        *sorted(ROOT.glob("docs/*.md")),
+        *sorted(page for page in ROOT.glob("docs/*.md") if page.stem != "architecture"),  # it offers nothing
         *sorted(ROOT.glob("notebooks/*.ipynb")),
     ]:
         prose, code = read(path)

@@ -12,7 +12,7 @@ from cecdpop.model.budget import Budget
 from cecdpop.model.constraints import Value, hard
 from cecdpop.model.costs import cost_network
 from cecdpop.model.outcome import Status
-from cecdpop.model.problem import Problem
+from cecdpop.model.problem import Problem, terms_of
 from cecdpop.model.quantities import MOST
 from cecdpop.solving.algorithms import (
     ALGORITHMS,
@@ -179,8 +179,7 @@ def count_pairs(instance: Instance, name: str) -> Row:
 
 def _magnitude(problem: Problem, assignment: Mapping[str, Value]) -> float:
     """The objective's terms added up without their signs, which sets the scale of its rounding."""
-    at = {x: problem.domains[x].index(value) for x, value in assignment.items()}
-    terms = (c.table.item(tuple(at[x] for x in c.scope)) for c in problem.constraints)
+    terms = terms_of(problem, (domain.index(assignment[x]) for x, domain in problem.domains.items()))
     return abs(problem.constant) + sum(map(abs, terms))
 
 

@@ -50,7 +50,6 @@ class CostNetwork:
     best_terms: tuple[int | float, ...]  # they add up to the objective at a total cost of 0
     unit: int | float  # what one unit of cost adds to the objective: negative when maximising
     spread: int | float  # the constraints' ranges added up, in the problem's own terms
-
     rounding: int  # the most units by which rounding has moved the total cost of any assignment
 
     def objective(self, cost: int) -> int | float:

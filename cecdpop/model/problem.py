@@ -154,6 +154,12 @@ class Problem:
         )
 
 
+def terms_of(problem: Problem, positions: Iterable[int]) -> list[int | float]:
+    """Each constraint's entry, when each variable has the value at this position in its domain."""
+    at = dict(zip(problem.domains, positions, strict=True))
+    return [c.table.item(tuple(at[x] for x in c.scope)) for c in problem.constraints]
+
+
 def add_up(terms: Sequence[int | float]) -> int | float:
     """The sum of the terms: exact if all are integers, and otherwise the float nearest to the exact sum."""
     if isinstance(total := sum(terms), int):

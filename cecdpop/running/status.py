@@ -1,8 +1,8 @@
 """How a run's status is decided, and the sentence that explains it.
 
 `decide_status` is the rule for every algorithm that agents run, on the simulator or on a cluster, and cec-bnb
-follows its rows for an exact algorithm. After that, only `reject_assignment` changes an outcome's
-status. If 62 bits were too few, `solving/precision.py` solves again, and the status is that of the last run.
+follows its rows for an exact algorithm. After that, only `reject_assignment` changes a run's status.
+If the integers were too coarse, `solving/precision.py` solves again, and says what the runs prove together.
 """
 
 from dataclasses import dataclass, replace

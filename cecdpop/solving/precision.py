@@ -8,7 +8,6 @@ nothing. Once an assignment is known, there are two ways to a finer unit:
   that choice could tell such entries apart, so its proof stands to within its own rounding.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
@@ -18,9 +17,8 @@ from cecdpop.errors import InputError
 from cecdpop.model.constraints import unchecked
 from cecdpop.model.costs import FORBIDDEN, CostNetwork, cost_network
 from cecdpop.model.outcome import Outcome, Status
-from cecdpop.model.problem import Problem, add_up
-
-Attempt = Callable[[CostNetwork], Outcome]
+from cecdpop.model.problem import Problem, add_up, terms_of
+from cecdpop.solving.engines import Engine
 
 # A unit is too coarse for an amount if all the costs span this many times as much.
 COARSE, COARSE_FOR_A_PROOF = 2**30, 2**16
@@ -28,7 +26,7 @@ HUGE = 2**30  # a difference between entries is huge if it is this many times th
 SAMPLE = 1000  # tables, and entries of each, that show how large the small costs are
 
 
-def solve_in_integers(problem: Problem, attempt: Attempt, hurry: Attempt | None = None) -> Outcome:
+def solve_in_integers(problem: Problem, attempt: Engine, hurry: Engine | None = None) -> Outcome:
     """Call `attempt` on the problem's cost network, and on another if that one cannot settle the answer.
 
     `hurry` is an attempt that leaves most of the time for the next. It takes the networks that are coarse.
@@ -48,7 +46,7 @@ def solve_in_integers(problem: Problem, attempt: Attempt, hurry: Attempt | None 
     return outcome
 
 
-def _solve_decimal(problem: Problem, first: CostNetwork, attempt: Attempt, hurry: Attempt | None) -> Outcome:
+def _solve_decimal(problem: Problem, first: CostNetwork, attempt: Engine, hurry: Engine | None) -> Outcome:
     """Solve a decimal problem, and again for as long as that makes its unit much finer."""
     small, part, network = _small_total(problem), problem, first
     outcome: Outcome | None = None
@@ -74,7 +72,7 @@ def _make_finer(
     """What to solve next and its network, if this network is too coarse for the outcome's assignment."""
     if outcome.positions is None or not network.rounding:
         return None
-    terms = _terms(problem, outcome)
+    terms = terms_of(problem, outcome.positions)
     shortfall = abs(add_up([problem.constant, *terms, *(-term for term in network.best_terms)]))
     if not shortfall:
         return None
@@ -120,24 +118,19 @@ def _combine(problem: Problem, earlier: Outcome, again: Outcome) -> Outcome:
         if (spent := getattr(after, name)) is not None
     }
     metrics = replace(larger, bound=after.bound, needed_bytes=after.needed_bytes, **seconds)
-    if again.positions is not None and not (earlier.positions and _is_better(problem, earlier, again)):
+    old, new = earlier.positions, again.positions
+    if new is not None and not (old and _is_better(problem, old, new)):
         start = before.simulated_seconds or 0
         history = tuple(step._replace(seconds=start + step.seconds) for step in again.history)
         return replace(again, metrics=metrics, history=history)
-    if again.positions is None and earlier.status == Status.FEASIBLE:
+    if new is None and earlier.status == Status.FEASIBLE:
         return replace(earlier, metrics=metrics)
-    return replace(again, metrics=metrics, positions=earlier.positions, history=earlier.history)
+    return replace(again, metrics=metrics, positions=old, history=earlier.history)
 
 
-def _is_better(problem: Problem, one: Outcome, other: Outcome) -> bool:
-    lead = add_up([*_terms(problem, one), *(-term for term in _terms(problem, other))])
+def _is_better(problem: Problem, one: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    lead = add_up([*terms_of(problem, one), *(-term for term in terms_of(problem, other))])
     return lead > 0 if problem.sense == "max" else lead < 0
-
-
-def _terms(problem: Problem, outcome: Outcome) -> list[int | float]:
-    """Each constraint's entry for the outcome's assignment."""
-    at = dict(zip(problem.domains, outcome.positions or (), strict=True))
-    return [c.table.item(tuple(at[x] for x in c.scope)) for c in problem.constraints]
 
 
 def _small_total(problem: Problem) -> float:
@@ -145,5 +138,6 @@ def _small_total(problem: Problem) -> float:
     every = max(1, len(problem.constraints) // SAMPLE)
     tables = [c.table.ravel() for c in islice(problem.constraints, 0, None, every)]
     sizes = np.concatenate([abs(table[:: table.size // SAMPLE + 1].astype(float)) for table in tables])
-    sizes = np.sort(sizes[sizes > 0])
-    return len(problem.constraints) * sizes.item(len(sizes) // 10) if len(sizes) else np.inf
+    sizes = sizes[sizes > 0]
+    tenth = len(sizes) // 10
+    return len(problem.constraints) * np.partition(sizes, tenth).item(tenth) if len(sizes) else np.inf

@@ -106,8 +106,7 @@ def solve(
     # 2. Spare a tiny problem the wait for the compiled kernels.
     with nullcontext(False) if settings.on_cluster else uncompiled_if_tiny(problem) as uncompiled:
         # 3. Turn the problem into integer costs, and solve those: on the simulator, a cluster or centrally.
-        with open_engine(job) as engine:
-            outcome = solve_in_integers(problem, engine, hurry_engine(job, engine))
+        outcome = _solve_job(job)
         # 4. Score the assignment on the problem itself.
         result = _score(job, outcome)
         # 5. If the run went over its budget, say what to try.
@@ -118,9 +117,12 @@ def solve(
 def solve_for_timing(problem: Problem, algorithm: str, **settings: Any) -> Result:
     """Solve without steps 2 and 5 of `solve`, which would distort a time. The keywords are `Settings`."""
     job = checked_job(problem, algorithm, Settings(**settings))
+    return _score(job, _solve_job(job))
+
+
+def _solve_job(job: Job) -> Outcome:
     with open_engine(job) as engine:
-        outcome = solve_in_integers(problem, engine, hurry_engine(job, engine))
-    return _score(job, outcome)
+        return solve_in_integers(job.problem, engine, hurry_engine(job, engine))
 
 
 def _score(job: Job, outcome: Outcome) -> Result:

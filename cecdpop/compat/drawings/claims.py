@@ -2,7 +2,6 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from cecdpop.compat.drawings import parts
 from cecdpop.compat.drawings.comparisons import comparison_axes, label_verdicts
@@ -41,13 +40,7 @@ def draw_pairs(means: pd.DataFrame, claimed: tuple[float, float], sweep: Sweep) 
             name = f"{label(algorithm)}, count {count}" if is_ours else "The paper's table"
             colour = STYLES[algorithm].colour if is_ours else "0.2"
             ax.plot(rows.x, rows.reduction, color=colour, marker=marker, ls=line, label=name)
-        ax.set(
-            xlabel=sweep.axis_label,
-            ylabel="Fewer pairs than before",
-            xticks=sweep.panels[0].values,
-            ylim=(0, None),
-        )
-        ax.yaxis.set_major_formatter(PercentFormatter(decimals=0))
+        parts.pair_axes(ax, sweep)
         figure.legend(loc="outside right center", frameon=False)
         note = f"Counted, on {parts.instances(sweep, sweep.panels[0])} a point."
         parts.caption(figure, sweep, "Table 1. Assignable pairs removed after AC", note)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from cecdpop.experiments.sweep import Panel, Sweep
 from cecdpop.model.quantities import two_digits
@@ -56,6 +56,13 @@ def plain_ticks(axis: Axis, every: int = 1) -> None:
     axis.set(
         major_locator=ticks, major_formatter=lambda value, _: two_digits(value), minor_locator=NullLocator()
     )
+
+
+def pair_axes(ax: Axes, sweep: Sweep) -> None:
+    """Label the axes of Table 1's figure."""
+    ticks = sweep.panels[0].values
+    ax.set(xlabel=sweep.axis_label, ylabel="Fewer pairs than before", xticks=ticks, ylim=(0, None))
+    ax.yaxis.set_major_formatter(PercentFormatter(decimals=0))
 
 
 def legend(figure: Figure, algorithms: Iterable[str], more: Sequence[Artist] = ()) -> None:

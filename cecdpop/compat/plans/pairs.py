@@ -7,7 +7,6 @@ import pandas as pd
 from IPython.display import Image, Markdown
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from cecdpop.compat import findings, tables
 from cecdpop.compat.drawings import parts
@@ -47,13 +46,7 @@ class PairsPlan(StatedPlan):
 
     def finish(self, figure: Figure, means: pd.DataFrame, runs: pd.DataFrame) -> Image:
         (ax,), sweep = figure.axes, self.as_run(runs)
-        ax.set(
-            xlabel=sweep.axis_label,
-            ylabel="Fewer pairs than before",
-            xticks=sweep.panels[0].values,
-            ylim=(0, None),
-        )
-        ax.yaxis.set_major_formatter(PercentFormatter(decimals=0))
+        parts.pair_axes(ax, sweep)
         hidden = {"algorithm", "count", *(self.algorithms if len(self.algorithms) == 1 else ())}
         keys = {name: handle for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
         keys = {name: handle for name, handle in keys.items() if name not in hidden}

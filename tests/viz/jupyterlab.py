@@ -6,8 +6,9 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_SECONDS = 180
@@ -50,8 +51,17 @@ def server(folder):
             time.sleep(0.2)
         yield port, token
     finally:
-        process.terminate()
-        process.wait()
+        kill_with_kernels(process)
+
+
+def kill_with_kernels(process):
+    """Asked politely, JupyterLab may never finish shutting down while a browser is still connected."""
+    if process.poll() is None:
+        kernels = psutil.Process(process.pid).children(recursive=True)
+        for each in process, *kernels:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+    process.wait(PATIENCE_SECONDS)
 
 
 def listening(port):

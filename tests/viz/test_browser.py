@@ -4,6 +4,8 @@ import gzip
 import os
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 from playwright.sync_api import expect
@@ -154,3 +156,16 @@ def test_a_reader_uploads_a_broken_file_then_a_good_one_and_pastes_a_third(run):
     form.get_by_role("textbox").fill("pasted 1 2 1 100\n2\n1 0 7 1\n1 5\n")
     form.get_by_role("button", name="Solve the text").click()
     expect(form).to_contain_text("optimal, objective 5.")
+
+
+def test_a_server_that_does_not_shut_down_is_killed_with_its_kernels():
+    kernel = "import time; print(flush=True); time.sleep(999)"
+    server = (
+        "import signal, subprocess, sys; signal.signal(signal.SIGTERM, signal.SIG_IGN); "
+        f"subprocess.run([sys.executable, '-c', {kernel!r}])"
+    )
+    with subprocess.Popen([sys.executable, "-c", server], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        jupyterlab.kill_with_kernels(process)
+        assert process.returncode < 0
+        assert process.stdout.read() == b""  # the pipe ends only once the kernel has gone too

@@ -146,7 +146,7 @@ class WorkerAgents:
             host.send(address, letters)
             for _, (sender, _, message, _, _) in letters:
                 agent = part.processes[sender]
-                if isinstance(message, Util) and agent.bucket.sent is message.table:
+                if self.algorithm.tables and isinstance(message, Util) and agent.bucket.sent is message.table:
                     agent.bucket = replace(agent.bucket, sent=None)  # only the parent needs it in VALUE
                     agent.meter.release(message.table.nbytes)
         return woken

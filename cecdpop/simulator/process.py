@@ -1,6 +1,6 @@
 """One participant's view of the network: it can send, and it can wait."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from math import inf
 from types import coroutine
 from typing import Any, TypeVar
@@ -8,13 +8,22 @@ from typing import Any, TypeVar
 M = TypeVar("M")
 
 
-# A request for messages of these kinds: at least so many, and at most so many. Others stay in the mailbox.
-Wait = tuple[tuple[type, ...], int, float]
+# A request for messages of these kinds: at least so many, and at most so many. If it names senders, it takes
+# one from each of them. Other messages stay in the mailbox.
+Wait = tuple[tuple[type, ...], int, float, Sequence[int]]
 
 
 @coroutine
 def _wait(request: Wait) -> Generator[Wait, Any, Any]:
     return (yield request)
+
+
+async def one_from_each(kind: type[M], senders: Sequence[int]) -> list[M]:
+    """Wait for the next message of this kind from each of the senders. Returns them in the senders' order."""
+    if not senders:
+        return []
+    mail = dict(await _wait(((kind,), len(senders), len(senders), senders)))
+    return [mail[x] for x in senders]
 
 
 class Process:
@@ -46,12 +55,12 @@ class Process:
 
     async def receive(self, *kinds: type[M]) -> tuple[int, M]:
         """The next message of one of these kinds, with its sender."""
-        return (await _wait((kinds, 1, 1)))[0]
+        return (await _wait((kinds, 1, 1, ())))[0]
 
     async def gather(self, kind: type[M], count: int) -> list[tuple[int, M]]:
         """The next `count` messages of this kind."""
-        return await _wait(((kind,), count, count)) if count else []
+        return await _wait(((kind,), count, count, ())) if count else []
 
     async def drain(self, *kinds: type) -> list[tuple[int, Any]]:
         """Every message of these kinds that has arrived, and at least one."""
-        return await _wait((kinds, 1, inf))
+        return await _wait((kinds, 1, inf, ()))

@@ -119,13 +119,16 @@ class Simulator(Generic[P]):
         """Resume a process for as long as its mailbox holds what it waits for."""
         mailbox, owner = self._mailboxes[number], self.owners[number]
         while mailbox and (wait := self._waiting[number]):
-            kinds, least, most = wait
+            kinds, least, most, senders = wait
             if len(mailbox) < least:
                 return
             mail, passed, clock, operations = [], [], self.clocks[owner], self.operations[owner]
+            unheard = set(senders) if senders else None
             for envelope in mailbox:
                 sender, _, content, arrival, operations_before = envelope
-                if most and type(content) in kinds:
+                if most and type(content) in kinds and (unheard is None or sender in unheard):
+                    if unheard:
+                        unheard.remove(sender)
                     mail.append((sender, content))
                     most -= 1
                     if arrival > clock:

@@ -64,10 +64,10 @@ ALGORITHMS = {
     "mgm": Algorithm((mgm,), None, "MGM", exact=False),
     # Our search by the agents.
     "agent-bnb": Algorithm(
-        (bfs_tree,),
+        (bfs_tree, arc_consistency),
         None,
         "Agent-BnB",
-        final_phases=(agent_bnb.search,),
+        final_phases=(agent_bnb.reduce_and_search,),
         load=agent_bnb.load,
         counters=("search_nodes",),
     ),

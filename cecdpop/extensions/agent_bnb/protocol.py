@@ -1,94 +1,122 @@
-"""The messages of agent-bnb, and the order in which an agent sends them.
+"""agent-bnb from start to end, as one agent runs it. The BFS tree and arc consistency come before this.
 
-A round is a forward and a backward pass through the agents, for a batch of search nodes at once. The
-root's batch travels down the tree with the first pass, and the summaries come up it with the second.
+1. The agents merge and eliminate the variables that need no search (`reduction.py`).
+2. Those that stay form teams, one for each connected part of what is left (`team.py`).
+3. A team's root gives out one task after another (`coordinator.py`). Most are rounds of the search
+   (`searcher.py`). A long search is helped by local search (`population.py`), or ended by DPOP (`dpop.py`).
+4. Now and then all teams pause, and the removed agents get their values in the best assignment so far.
 """
 
-from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from cecdpop.compiler.jit import load_kernels
-from cecdpop.extensions.agent_bnb.frontier import Batch, Frontier, Needs
+from cecdpop.extensions.agent_bnb.breeding import Sweep
+from cecdpop.extensions.agent_bnb.coordinator import Coordinator, Order, Task
+from cecdpop.extensions.agent_bnb.dpop import Dpop, SizeUp
+from cecdpop.extensions.agent_bnb.frontier import Batch
+from cecdpop.extensions.agent_bnb.population import Population
+from cecdpop.extensions.agent_bnb.reduction import Reduction
 from cecdpop.extensions.agent_bnb.searcher import Searcher
-from cecdpop.model.costs import Costs
-from cecdpop.phases import Agent, InfeasibleError
+from cecdpop.extensions.agent_bnb.team import form_team
+from cecdpop.extensions.agent_bnb.tree import add_up, agree, spread
+from cecdpop.phases import Agent
 
 
-class Colour(NamedTuple):
-    colour: int
+class Progress(NamedTuple):
+    """What the agents tell each other in a pause. The defaults are a removed agent's."""
 
+    rounds: int = 1  # the reduction counts as the first
+    has_assignment: bool = True
+    has_improved: bool = False
+    is_done: bool = True
 
-class Forward(NamedTuple):
-    records: Costs
-    batch: Batch | None  # to a child
-
-
-class Backward(NamedTuple):
-    records: Costs
-    summary: Costs | None  # to the parent
+    def merge(self, other: "Progress") -> "Progress":
+        return Progress(
+            max(self.rounds, other.rounds),
+            self.has_assignment and other.has_assignment,
+            self.has_improved or other.has_improved,
+            self.is_done and other.is_done,
+        )
 
 
 def load() -> None:
     """Compile the kernels, or load them from the cache."""
-    load_kernels(__package__)
+    load_kernels(__package__, "cecdpop.tables.dense_kernel")
 
 
-async def search(agent: Agent) -> None:
-    """Take part in rounds until the root has no open node left."""
-    earlier, later = await _take_places(agent)
-    searcher = Searcher(agent, earlier, later)
-    needs = await _add_up_needs(agent, searcher.needs())
-    frontier = Frontier(agent, needs, searcher.scale) if agent.is_root else None
-    children = set(agent.children)
+async def reduce_and_search(agent: Agent) -> None:
+    """Take part until every team has proved its optimum."""
+    reduction = Reduction(agent)
+    await reduction.reduce()
+    agent.rounds = 1
+    member = await _join_team(reduction) if reduction.stays else None
     while True:
-        forward = dict(await agent.gather(Forward, len(earlier)))
-        batch = frontier.next_batch() if frontier else next(m.batch for m in forward.values() if m.batch)
-        if batch.best is not None:
-            agent.value = int(searcher.picks[batch.best])
+        progress = await agree(agent, await member.work_until_pause() if member else Progress())
+        agent.rounds = progress.rounds
+        if progress.has_assignment and (progress.has_improved or progress.is_done):
+            await reduction.pass_values(member.value if member else None)
             agent.report(agent.rounds)
-        said = searcher.go_forward(batch, [forward[x].records for x in earlier])
-        for x, records in zip(later, said, strict=True):
-            agent.send(x, Forward(records, batch if x in children else None))
-        if batch.is_over:
+        if progress.is_done:
             break
-
-        backward = dict(await agent.gather(Backward, len(later)))
-        summaries = [summary for x in later if (summary := backward[x].summary) is not None]
-        said, summary = searcher.go_backward([backward[x].records for x in later], summaries)
-        for x, records in zip(earlier, said, strict=True):
-            agent.send(x, Backward(records, summary if x == agent.parent else None))
-        agent.hold(searcher.nbytes + (frontier.nbytes if frontier else 0))
-        if frontier:
-            frontier.settle_nodes(summary)
-        agent.rounds += 1
     agent.hold(0)
-    if frontier and not frontier.has_assignment:
-        finding = "the search ruled out every assignment of {0} and the variables connected to it"
-        raise InfeasibleError(finding, agent.number)
 
 
-async def _take_places(agent: Agent) -> tuple[list[int], list[int]]:
-    """Find its neighbours before and after it in a forward pass, which goes by depth and then by colour.
-
-    Neighbours of one depth take different colours, and as few as they can, so that many work at once.
-    """
-    me, depths = agent.number, agent.depths
-    level = [x for x in agent.neighbours if depths[x] == agent.depth]
-    mail = await agent.gather(Colour, sum(x < me for x in level))
-    taken = {message.colour for _, message in mail}
-    own = next(colour for colour in count() if colour not in taken)
-    agent.send_all(level, Colour(own))
-    mail += await agent.gather(Colour, len(level) - len(mail))
-    colours = {x: message.colour for x, message in mail}
-    places = {x: (depths[x], colours.get(x, 0)) for x in agent.neighbours}
-    earlier = [x for x in agent.neighbours if places[x] < (agent.depth, own)]
-    return earlier, [x for x in agent.neighbours if places[x] > (agent.depth, own)]
+async def _join_team(reduction: Reduction) -> "Member":
+    agent, team = reduction.agent, await form_team(reduction)
+    searcher = Searcher(reduction.local, team)
+    agent.hold(reduction.nbytes + searcher.nbytes)
+    needs = await add_up(agent, team, searcher.needs(reduction.nbytes))
+    is_root = team.parent is None
+    return Member(
+        reduction, searcher, Coordinator(agent, needs, searcher.scale, reduction.agents) if is_root else None
+    )
 
 
-async def _add_up_needs(agent: Agent, needs: Needs) -> Needs:
-    """Add up the needs of its subtree, and pass them to its parent."""
-    for _, theirs in await agent.gather(Needs, len(agent.children)):
-        needs = needs.merge(theirs)
-    if agent.parent is not None:
-        agent.send(agent.parent, needs)
-    return needs
+class Member:
+    """An agent that has stayed for the search. It does what its team's root orders, and may be that root."""
+
+    def __init__(self, reduction: Reduction, searcher: Searcher, coordinator: Coordinator | None) -> None:
+        self.agent, self.searcher, self.coordinator = reduction.agent, searcher, coordinator
+        self.population, self.dpop = Population(searcher), Dpop(reduction.local, is_root=bool(coordinator))
+        self.table_bytes = reduction.nbytes
+        self.candidates = np.empty(0, np.int64)  # its value in each assignment of the last task
+        self.value: int | None = None  # and in the best so far
+
+    async def work_until_pause(self) -> Progress:
+        """Perform one task after another, until the root orders a pause."""
+        agent, coordinator, has_improved = self.agent, self.coordinator, False
+        while True:
+            order = coordinator.next_order() if coordinator else None
+            best, task = await spread(agent, self.searcher.team, Order, order)
+            if best is not None:
+                self.value, has_improved = self.candidates.item(best), True
+            if task is None:
+                is_done = coordinator is None or coordinator.is_done
+                return Progress(agent.rounds, self.value is not None, has_improved, is_done)
+            await self._perform(task)
+            agent.rounds += 1
+            held = self.table_bytes + self.searcher.nbytes + self.population.nbytes + self.dpop.nbytes
+            agent.hold(held + (coordinator.frontier.nbytes if coordinator else 0))
+
+    async def _perform(self, task: Task) -> None:
+        """Do its part of a task. The root, which finishes last, then has the whole team's result."""
+        coordinator = self.coordinator
+        if isinstance(task, Batch):
+            self.candidates, summary = await self.searcher.search(task)
+            if coordinator:
+                coordinator.hear_search(task, summary)
+        elif isinstance(task, Sweep):
+            self.candidates, costs = await self.population.sweep(task)
+            if coordinator:
+                coordinator.hear_sweep(task, costs)
+        elif isinstance(task, SizeUp):
+            separator = await self.dpop.size_up()
+            if coordinator:
+                coordinator.dpop = separator
+        else:
+            value, optimum = await self.dpop.run()
+            self.candidates = np.array([value])
+            if coordinator:
+                coordinator.hear_optimum(optimum)

@@ -1,86 +1,140 @@
-"""Every agent's part: it keeps its share of each saved node, and turns the messages heard into its own."""
+"""Every agent's part in a round of the search: a forward pass and a backward pass, for many nodes at once."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from cecdpop.compiler.jit import WORD
-from cecdpop.extensions.agent_bnb.frontier import Batch, Needs
+from cecdpop.extensions.agent_bnb.frontier import Batch
 from cecdpop.extensions.agent_bnb.layout import (
     CUT_LENGTH,
-    HEAD,
+    FIRST_MOVED,
+    FIRST_VALUE,
     NODE_LENGTH,
-    STATE_LENGTH,
+    SLOT_LENGTH,
     SUMMARY_LENGTH,
     Turn,
     lay_out,
 )
-from cecdpop.extensions.agent_bnb.turn import take_turn
-from cecdpop.model.costs import Costs
-from cecdpop.phases import Agent
+from cecdpop.extensions.agent_bnb.local_problem import LocalProblem
+from cecdpop.extensions.agent_bnb.needs import Needs
+from cecdpop.extensions.agent_bnb.team import Team
+from cecdpop.extensions.agent_bnb.turn import Restoring, restore, take_turn
+from cecdpop.model.costs import FORBIDDEN, Costs
+from cecdpop.simulator.process import one_from_each
 
-FINEST_SCALE = 1024  # costs are multiplied by this, so that shares of them round little
+FINEST_SCALE = 16  # costs are multiplied by this, so that shares of them round little
 LARGEST_SCALED = 2**50  # or by less, to stay within this
+# A message has up to so many nodes. An agent passes one slice of a batch on before it starts the next, so the
+# agents after it need not wait for the whole batch.
+SLICE = 64
+
+
+class Forward(NamedTuple):
+    """To a later neighbour: its domains and costs, as in `layout.py`, and packed as in `packing.py`."""
+
+    words: Costs
+
+
+class Backward(NamedTuple):
+    """The same to an earlier neighbour. The one to its parent also has its subtree's summary."""
+
+    words: Costs
 
 
 class Searcher:
-    """Holds an agent's tables and slots, and calls the kernel for its two turns of each round."""
+    """Holds an agent's tables and its share of each saved node, and calls the kernel for its turns."""
 
-    def __init__(self, agent: Agent, earlier: Sequence[int], later: Sequence[int]) -> None:
-        self.agent = agent
-        self.scale = max(1, min(FINEST_SCALE, LARGEST_SCALED // max(1, agent.told.top)))
-        self.own = own = lay_out(agent, earlier, later, self.scale)
-        self.table_bytes = sum(vector.nbytes for vector in own)
-        agent.hold(self.table_bytes)
-        self.earlier, self.later = slice(len(earlier)), slice(len(earlier), None)
-        vectors, sizes = own.vector_counts.tolist(), [len(agent.domains[x]) for x in (*earlier, *later)]
-        self.longest_said = [HEAD + count * len(own.unary) for count in vectors]  # records, by neighbour
-        self.longest_heard = [HEAD + count * size for count, size in zip(vectors, sizes, strict=True)]
-        self.state_length = int(own.counts[STATE_LENGTH])
-        self.states = self._room = np.zeros(self.state_length, np.int64)
-        self.states[: len(own.unary)] = own.unary
+    def __init__(self, local: LocalProblem, team: Team) -> None:
+        self.agent, self.team, self.size = local.agent, team, local.size
+        self.scale = max(1, min(FINEST_SCALE, LARGEST_SCALED // max(1, self.agent.told.top)))
+        self.own = own = lay_out(local, team, self.scale)
+        self.table_bytes = sum([vector.nbytes for vector in own])
+        self.slot_length = own.counts.item(SLOT_LENGTH)
+        self.slots = self._room = np.zeros(self.slot_length, np.int64)
+        self.slots[: len(own.unary)] = own.unary
+        # The most words that one node takes in the messages of a turn, heard or said, packed or not.
+        sizes, heads = local.sizes, FIRST_VALUE + FIRST_MOVED + 3  # each packed vector has a word of its own
+        self.node_words = SUMMARY_LENGTH * (1 + len(team.children)) + sum(
+            heads + (1 + tables) * max(sizes[x], self.size)
+            for tables, x in zip(own.shared.tolist(), (*team.earlier, *team.later), strict=True)
+        )
+        self._numbers = self._said = np.empty(0, np.int64)
+        self._message_bytes = 0  # those that it held between the passes of the last round
 
-    def needs(self) -> Needs:
-        """What this agent alone needs."""
-        words = max(self.state_length, sum(self.longest_said), sum(self.longest_heard))
-        node_bytes = WORD * (words + SUMMARY_LENGTH * (1 + len(self.agent.children)))
+    @property
+    def nbytes(self) -> int:
+        working = self._numbers.nbytes + self._said.nbytes + self._message_bytes
+        return self.table_bytes + self.slots.nbytes + working
+
+    def needs(self, other_bytes: int) -> Needs:
+        """What this agent alone needs, given that it holds so many bytes outside the search."""
+        own, slot_bytes = self.own, WORD * self.slot_length
+        costs = np.concatenate([own.unary, own.costs])
+        costs = costs[(costs > 0) & (costs < FORBIDDEN)]
         return Needs(
-            len(self.agent.neighbours), self.table_bytes, node_bytes, node_bytes, self.own.costs.size
+            degrees=len(self.agent.neighbours),
+            links=len(own.shared),
+            table_bytes=self.table_bytes + other_bytes,
+            slot_bytes=slot_bytes,
+            visit_bytes=2 * slot_bytes + 4 * WORD * self.node_words,
+            most_slot_bytes=slot_bytes,
+            most_entries=own.costs.size,
+            largest_cost=int(costs.max(initial=self.scale)),
+            smallest_cost=int(costs.min(initial=FORBIDDEN)),
         )
 
-    def go_forward(self, batch: Batch, heard: Sequence[Costs]) -> list[Costs]:
-        """Take the forward turn. Returns a message for each later neighbour, given the earlier ones'."""
-        if (words := batch.slots * self.state_length) > len(self._room):
+    async def search(self, batch: Batch) -> tuple[Costs, Costs]:
+        """Take part in a round of the search. Returns its pick at each node, and its subtree's summary."""
+        if (words := batch.slots * self.slot_length) > len(self._room):
             self._room = np.zeros(words + words // 4, np.int64)  # with some to spare, so it is seldom copied
-            self._room[: len(self.states)] = self.states
-        self.states = self._room[:words]
-        self.batch, self.heard, self.width = batch, heard, batch.nodes.size // NODE_LENGTH
-        self.picks = np.empty(self.width, np.int64)
-        self.summary = np.zeros(self.width * SUMMARY_LENGTH, np.int64)
-        return self._take_turn(heard, self.summary, self.later, forward=True)
-
-    def go_backward(self, heard: Sequence[Costs], summaries: Sequence[Costs]) -> tuple[list[Costs], Costs]:
-        """Take the backward turn. Returns a message for each earlier neighbour, and the summary."""
-        together = np.concatenate([self.summary, *summaries])
-        said = self._take_turn([*self.heard, *heard], together, self.earlier, forward=False)
-        return said, together[: self.summary.size]
-
-    def _take_turn(
-        self, heard: Sequence[Costs], summaries: Costs, listeners: slice, forward: bool
-    ) -> list[Costs]:
-        own, batch, width = self.own, self.batch, self.width
-        starts = [0, *accumulate(width * length for length in self.longest_said[listeners])]
-        own.write_at[listeners] = starts[:-1]
-        own.read_at[: len(heard)] = [0, *accumulate(map(len, heard))][:-1]
-        said = np.empty(starts[-1], np.int64)
-        joined = np.concatenate(heard) if heard else np.empty(0, np.int64)
-        turn = Turn(batch.nodes, batch.cuts, self.states, joined, said, self.picks, summaries)
-        cuts, children = batch.cuts.size // CUT_LENGTH, 0 if forward else len(self.agent.children)
-        self.agent.count(take_turn(own, turn, width, cuts, children, int(forward)))
-        # What it heard is there twice: as it came, and joined.
-        self.nbytes = (
-            self.table_bytes + self.states.nbytes + 2 * joined.nbytes + said.nbytes + summaries.nbytes
+            self._room[: len(self.slots)] = self.slots
+        self.slots = self._room[:words]
+        nodes, cuts = batch.nodes.astype(np.int64), batch.cuts.astype(np.int64)
+        restore(
+            self.own, Restoring(nodes, cuts, self.slots), nodes.size // NODE_LENGTH, cuts.size // CUT_LENGTH
         )
-        ends = own.write_at[listeners].tolist()
-        return [said[start:end] for start, end in zip(starts, ends, strict=False)]
+        return await self.take_turns(nodes, self.slots, tests_dominance=True)
+
+    async def take_turns(self, nodes: Costs, slots: Costs, tests_dominance: bool) -> tuple[Costs, Costs]:
+        """Take its turns in both passes, for nodes whose states are in these slots."""
+        earlier, later, width = self.team.earlier, self.team.later, nodes.size // NODE_LENGTH
+        picks, summary = np.zeros(width, np.int64), np.zeros(width * SUMMARY_LENGTH, np.int64)
+        if (words := min(width, SLICE) * self.node_words) > len(self._said):
+            self._numbers, self._said = np.empty(2 * words, np.int64), np.empty(words, np.int64)
+
+        turns = []
+        for start in range(0, width, SLICE):
+            turn = Turn(
+                nodes[start * NODE_LENGTH :],
+                slots,
+                _joined(await one_from_each(Forward, earlier)),
+                self._numbers,
+                self._said,
+                picks[start : start + SLICE],
+                summary[start * SUMMARY_LENGTH :],
+            )
+            self._take_turn(turn, Forward, tests_dominance)
+            turns.append(turn)
+        for turn in turns:
+            heard = _joined([Forward(turn.heard), *await one_from_each(Backward, later)])
+            self._take_turn(turn._replace(heard=heard), Backward, tests_dominance)
+        self._message_bytes = sum([turn.heard.nbytes for turn in turns])
+        return picks, summary
+
+    def _take_turn(self, turn: Turn, kind: type[Forward | Backward], tests_dominance: bool) -> None:
+        """Call the kernel, and send its messages to the neighbours ahead in this pass."""
+        agent, (_, _, earlier, later), forward = self.agent, self.team, kind is Forward
+        agent.count(take_turn(self.own, turn, len(turn.picks), int(forward), int(tests_dominance)))
+        ends = self.own.write_at.tolist()
+        listeners, ends = (later, ends[len(earlier) :]) if forward else (earlier, ends[: len(earlier)])
+        if listeners:
+            said, start = turn.said[: ends[-1]].copy(), 0
+            for x, end in zip(listeners, ends, strict=True):
+                agent.send(x, kind(said[start:end]))
+                start = end
+
+
+def _joined(messages: Sequence[Forward | Backward]) -> Costs:
+    return np.concatenate([message.words for message in messages]) if messages else np.empty(0, np.int64)

@@ -1,180 +1,175 @@
-"""One agent's turn in a pass. For each node it collects costs, prunes, picks, shares costs and tells."""
+"""One agent's turn in a pass: it unpacks its neighbours' messages, visits each node, and packs its own."""
 
+from typing import NamedTuple
+
+from cecdpop.compiler.lanes import load, store
 from cecdpop.compiler.search_kernels import entry_kernel, inner_kernel, pointers
-from cecdpop.extensions.agent_bnb.choices import bid, drop_dominated, pick_again, pick_first
 from cecdpop.extensions.agent_bnb.layout import (
     CHECKS,
+    CHILD,
     COST,
+    CUT_AT,
     CUT_LENGTH,
     CUT_NODE,
     CUT_VARIABLE,
     EARLIER,
+    FIRST_MOVED,
+    FIRST_VALUE,
     GAIN,
     GAP,
-    HEAD,
-    HIGH,
-    LOW,
+    KEEPS_UPPER,
+    MOVED,
     NEIGHBOURS,
     NODE_LENGTH,
+    PARENT,
     PICK,
     ROOM,
     SCORE,
     SIZE,
+    SLOT_LENGTH,
     SOURCE,
-    STATE_LENGTH,
     SUMMARY_LENGTH,
     TABLES,
     TARGET,
+    TOP,
     VALUES,
     VARIABLE,
     Own,
     Turn,
 )
-from cecdpop.extensions.agent_bnb.shifting import collect, prune, share
-from cecdpop.model.costs import FORBIDDEN
+from cecdpop.extensions.agent_bnb.packing import pack, unpack
+from cecdpop.extensions.agent_bnb.shifting import list_values, moved_row
+from cecdpop.extensions.agent_bnb.visit import DEAD_END, visit
+from cecdpop.model.costs import FORBIDDEN, Costs
 
-DEAD_END = 0, 0, -1  # no values, no pick and no room
+
+class Restoring(NamedTuple):
+    nodes: Costs
+    cuts: Costs
+    slots: Costs
 
 
-@entry_kernel(Own, Turn, int, int, int, int)
-def take_turn(own: Own, turn: Turn, nodes: int, cuts: int, children: int, forward: int) -> int:
-    """Visit every node of the round, and return the number of checks made.
+@entry_kernel(Own, Restoring, int, int)
+def restore(own: Own, batch: Restoring, nodes: int, cuts: int) -> None:
+    """Before a round, copy each node's state into its slot, and make the cuts in the agent's own domain."""
+    own, batch = pointers(own), pointers(batch)
+    length, slots = own.counts[SLOT_LENGTH], batch.slots
+    for at in range(0, nodes * NODE_LENGTH, NODE_LENGTH):
+        source, target = batch.nodes[at + SOURCE] * length, batch.nodes[at + TARGET] * length
+        if source != target:
+            for i in range(own.counts[MOVED]):
+                slots[target + i] = slots[source + i]
+            for k in range(list_values(own, slots, source)[1]):
+                for table in range(own.counts[TABLES]):
+                    block = moved_row(own, 0, table) + own.blocks[k]
+                    store(slots, target + block, load(slots, source + block))
+    for at in range(0, cuts * CUT_LENGTH, CUT_LENGTH):
+        if batch.cuts[at + CUT_VARIABLE] == own.counts[VARIABLE]:
+            slot = batch.nodes[batch.cuts[at + CUT_NODE] * NODE_LENGTH + TARGET] * length
+            for a in range(own.counts[VALUES]):
+                if (a >= batch.cuts[at + CUT_AT]) != batch.cuts[at + KEEPS_UPPER]:
+                    slots[slot + a] = FORBIDDEN
 
-    `own.read_at` and `own.write_at` move from each message's start to its end, a record at a time.
+
+@entry_kernel(Own, Turn, int, int, int)
+def take_turn(own: Own, turn: Turn, nodes: int, forward: int, tests_dominance: int) -> int:
+    """Take a turn for so many nodes, and return the number of checks made.
+
+    Going forward it has heard its earlier neighbours, and tells the later ones. Going backward it has heard
+    all of them, and tells the earlier ones.
     """
     own, turn = pointers(own), pointers(turn)
     earlier, neighbours = own.counts[EARLIER], own.counts[NEIGHBOURS]
     speakers, first, last = (earlier, earlier, neighbours) if forward else (neighbours, 0, earlier)
     own.counts[CHECKS] = 0
-    if forward:
-        _restore(own, turn, nodes, cuts)
-    _merge_summaries(turn, nodes, children)
+    domains_start = domains_end = _unpack_all(own, turn, nodes, speakers)
+    costs_start = at = domains_start + nodes * (FIRST_VALUE + own.counts[VALUES])
+    for x in range(first, last):
+        own.write_at[x] = at
+        at += _longest_costs(own, nodes, x)
+
     for node in range(nodes):
-        state = turn.nodes[node * NODE_LENGTH + TARGET] * own.counts[STATE_LENGTH]
+        slot = turn.nodes[node * NODE_LENGTH + TARGET] * own.counts[SLOT_LENGTH]
         summary = node * SUMMARY_LENGTH
         # Gains along any one path of messages are distinct, and so are those in its subtree.
-        room = turn.nodes[node * NODE_LENGTH + GAP] - turn.summaries[summary + GAIN]
+        room = turn.nodes[node * NODE_LENGTH + GAP] - turn.summary[summary + GAIN]
         for x in range(speakers):
-            room = min(room, turn.heard[own.read_at[x] + ROOM])
-        size, pick, room = _visit(own, turn, node, state, room, forward) if room >= 0 else DEAD_END
+            room = min(room, turn.numbers[own.cost_at[x] + ROOM])
+        size, pick, room = (
+            visit(own, turn, node, slot, room, forward, tests_dominance) if room >= 0 else DEAD_END
+        )
         if not size:
-            turn.summaries[summary + GAIN] = turn.summaries[summary + COST] = FORBIDDEN
-        _tell(own, turn, state, size, pick, room, first, last)
+            turn.summary[summary + GAIN] = turn.summary[summary + COST] = own.counts[TOP]
+        domains_end = _write_domain(own, turn, domains_end, size, pick)
+        _write_costs(own, turn, slot, size, room, first, last)
         for x in range(speakers):
-            own.read_at[x] += HEAD + own.vector_counts[x] * turn.heard[own.read_at[x] + SIZE]
+            theirs = turn.numbers[own.domain_at[x] + SIZE]
+            own.domain_at[x] += FIRST_VALUE + theirs
+            own.cost_at[x] += FIRST_MOVED + own.shared[x] * theirs
+
+    end = domain_words = pack(turn.numbers, domains_start, domains_end, turn.said, 0)
+    for x in range(first, last):
+        if x > first:  # every message starts with the same domains
+            for i in range(domain_words):
+                turn.said[end + i] = turn.said[i]
+            end += domain_words
+        end = pack(turn.numbers, costs_start, own.write_at[x], turn.said, end)
+        if own.kin[x] == PARENT:
+            end = pack(turn.summary, 0, nodes * SUMMARY_LENGTH, turn.said, end)
+        own.write_at[x] = end
+        costs_start += _longest_costs(own, nodes, x)
     return own.counts[CHECKS]
 
 
 @inner_kernel
-def _restore(own: Own, turn: Turn, nodes: int, cuts: int) -> None:
-    """Copy each node's state into its slot, and make the cuts in the agent's own domain."""
-    length = own.counts[STATE_LENGTH]
-    for at in range(0, nodes * NODE_LENGTH, NODE_LENGTH):
-        source, target = turn.nodes[at + SOURCE] * length, turn.nodes[at + TARGET] * length
-        if source != target:
-            for i in range(length):
-                turn.states[target + i] = turn.states[source + i]
-    for at in range(0, cuts * CUT_LENGTH, CUT_LENGTH):
-        if turn.cuts[at + CUT_VARIABLE] == own.counts[VARIABLE]:
-            state = turn.nodes[turn.cuts[at + CUT_NODE] * NODE_LENGTH + TARGET] * length
-            for a in range(own.counts[VALUES]):
-                if not turn.cuts[at + LOW] <= a < turn.cuts[at + HIGH]:
-                    turn.states[state + a] = FORBIDDEN
+def _longest_costs(own: Own, nodes: int, x: int) -> int:
+    return nodes * (FIRST_MOVED + own.shared[x] * own.counts[VALUES])
 
 
 @inner_kernel
-def _merge_summaries(turn: Turn, nodes: int, children: int) -> None:
-    """Add its children's gains and costs to its own, and keep the best bid."""
-    summaries, length = turn.summaries, nodes * SUMMARY_LENGTH
-    for child in range(1, children + 1):
-        for at in range(0, length, SUMMARY_LENGTH):
-            theirs = child * length + at
-            for k in range(SCORE):
-                summaries[at + k] = min(summaries[at + k] + summaries[theirs + k], FORBIDDEN)
-            if summaries[theirs + SCORE] > summaries[at + SCORE]:
-                for k in range(SCORE, SUMMARY_LENGTH):
-                    summaries[at + k] = summaries[theirs + k]
+def _unpack_all(own: Own, turn: Turn, nodes: int, speakers: int) -> int:
+    """Unpack the messages, and merge its children's summaries into its own. Returns where the numbers end."""
+    at = end = 0
+    for x in range(speakers):
+        own.domain_at[x] = end
+        at, own.cost_at[x] = unpack(turn.heard, at, turn.numbers, end)
+        at, end = unpack(turn.heard, at, turn.numbers, own.cost_at[x])
+        if own.kin[x] == CHILD:
+            at, _ = unpack(turn.heard, at, turn.numbers, end)
+            _merge_summary(own, turn, nodes, end)
+    return end
 
 
 @inner_kernel
-def _visit(own: Own, turn: Turn, node: int, state: int, room: int, forward: int) -> tuple[int, int, int]:
-    """Work on one node. Returns how many values are left, the place of its pick, and the room left."""
-    summary, size = node * SUMMARY_LENGTH, 0
-    for a in range(own.counts[VALUES]):
-        own.values[size], own.merit[a] = a, 0
-        size += turn.states[state + a] < FORBIDDEN
-    if not size:
-        return DEAD_END
-    if not forward:  # only now has it heard from all its neighbours
-        for way in range(-1, 2, 2):
-            drop_dominated(own, turn, state, size, way)
-    unspent = _collect_all(own, turn, state, size, room, forward)
-    size, gain = prune(own, turn, state, size, room)
-    if not size:
-        return DEAD_END
-
-    turn.summaries[summary + GAIN] += gain
-    if forward:
-        pick = pick_first(own, turn, state, size)
-    else:
-        pick, cost = pick_again(own, turn, size)
-        turn.summaries[summary + COST] = min(turn.summaries[summary + COST] + cost, FORBIDDEN)
-    turn.picks[node] = own.values[pick]
-    if size > 1:
-        if not forward:
-            bid(own, turn, state, size, room - gain, unspent, summary)
-        takers = _list_takers(own, turn, state, forward)
-        if takers:
-            share(own, turn, state, size, takers)
-    return size, pick, room - gain
+def _merge_summary(own: Own, turn: Turn, nodes: int, start: int) -> None:
+    """Add a child's gains and costs to its own, and keep the better bid."""
+    for at in range(0, nodes * SUMMARY_LENGTH, SUMMARY_LENGTH):
+        for k in range(at, at + SCORE):
+            turn.summary[k] = min(turn.summary[k] + turn.numbers[start + k], own.counts[TOP])
+        if turn.numbers[start + at + SCORE] > turn.summary[at + SCORE]:
+            for k in range(at + SCORE, at + SUMMARY_LENGTH):
+                turn.summary[k] = turn.numbers[start + k]
 
 
 @inner_kernel
-def _collect_all(own: Own, turn: Turn, state: int, size: int, room: int, forward: int) -> int:
-    """Collect the costs of the tables whose other agents have just spoken. Returns how many are unspent.
+def _write_domain(own: Own, turn: Turn, at: int, size: int, pick: int) -> int:
+    """Add the node to the domains that it will send. Returns where they now end."""
+    turn.numbers[at + PICK], turn.numbers[at + SIZE] = pick, size
+    for i in range(size):
+        turn.numbers[at + FIRST_VALUE + i] = own.values[i]
+    return at + FIRST_VALUE + size
 
-    That is in the forward pass if it is a table's last agent, and otherwise in the backward pass.
-    A table is spent, and needs no more visits, once it is collected from while this variable, or each of the
-    others, has one value left.
-    """
-    spent, unspent = state + (1 + own.counts[TABLES]) * own.counts[VALUES], 0
+
+@inner_kernel
+def _write_costs(own: Own, turn: Turn, slot: int, size: int, room: int, first: int, last: int) -> None:
+    """Add the node to the costs for each neighbour from `first` up to `last`."""
     for table in range(own.counts[TABLES]):
-        if not turn.states[spent + table] and _has_later(own, table) != forward:
-            rows = collect(own, turn, state, size, table, room)
-            turn.states[spent + table] = rows == 1 or size == 1
-        unspent += 1 - turn.states[spent + table]
-    return unspent
-
-
-@inner_kernel
-def _list_takers(own: Own, turn: Turn, state: int, forward: int) -> int:
-    """List the unspent tables with a variable ahead of it in this pass. Returns how many there are."""
-    spent, takers = state + (1 + own.counts[TABLES]) * own.counts[VALUES], 0
-    for table in range(own.counts[TABLES]):
-        has_earlier = own.neighbour[own.link_start[table]] < own.counts[EARLIER]
-        own.listed[takers] = table
-        takers += (_has_later(own, table) if forward else has_earlier) and not turn.states[spent + table]
-    return takers
-
-
-@inner_kernel
-def _has_later(own: Own, table: int) -> bool:
-    return own.neighbour[own.link_start[table + 1] - 1] >= own.counts[EARLIER]
-
-
-@inner_kernel
-def _tell(own: Own, turn: Turn, state: int, size: int, pick: int, room: int, first: int, last: int) -> None:
-    """Add the node's record to the message for each of these neighbours."""
-    for table in range(own.counts[TABLES]):
-        moved = state + (1 + table) * own.counts[VALUES]
+        moved = moved_row(own, slot, table)
         for link in range(own.link_start[table], own.link_start[table + 1]):
             if first <= own.neighbour[link] < last:
-                at = own.write_at[own.neighbour[link]] + HEAD + own.vector_index[link] * size
+                at = own.write_at[own.neighbour[link]] + FIRST_MOVED + own.rank[link] * size
                 for i in range(size):
-                    turn.said[at + i] = turn.states[moved + own.values[i]]
+                    turn.numbers[at + i] = turn.slots[moved + own.values[i]]
     for x in range(first, last):
-        at = own.write_at[x]
-        turn.said[at + ROOM], turn.said[at + PICK], turn.said[at + SIZE] = room, pick, size
-        for i in range(size):
-            turn.said[at + HEAD + i] = own.values[i]
-        own.write_at[x] += HEAD + own.vector_counts[x] * size
+        turn.numbers[own.write_at[x] + ROOM] = room
+        own.write_at[x] += FIRST_MOVED + own.shared[x] * size

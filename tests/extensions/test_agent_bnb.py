@@ -14,7 +14,9 @@ from cecdpop import Budget, Problem, hard, load, soft, solve
 from cecdpop.errors import InputError
 from cecdpop.extensions.agent_bnb import coordinator, frontier, reduction, searcher
 from cecdpop.extensions.agent_bnb.packing import pack, unpack
-from cecdpop.generators import random_dcop, rlfa
+from cecdpop.extensions.agent_bnb.protocol import Progress
+from cecdpop.extensions.agent_bnb.tree import agree
+from cecdpop.generators import graph_colouring, random_dcop, rlfa
 from cecdpop.simulator import Simulator
 from cecdpop.tables.meter import Meter
 from tests.oracles import assert_answers, brute_force, corpus_rows, score
@@ -230,6 +232,16 @@ def test_dpop_ends_a_long_search_only_if_its_tables_fit():
     assert hurried.metrics.agent_bytes > hurried.metrics.largest_table_bytes > 8 * 4**5
 
 
+def test_a_large_problem_has_an_answer_before_it_is_reduced(monkeypatch):
+    async def interrupted(reduction):
+        await agree(reduction.agent, Progress())
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(reduction.Reduction, "reduce", interrupted)
+    result = solve(graph_colouring(1600, graph="grid"), NAME)
+    assert (result.stopped_by, result.objective) == ("interrupt", 0)  # a grid can be coloured greedily
+
+
 def test_local_search_finds_a_better_assignment_than_the_same_nodes_alone(monkeypatch):
     problem, budget = random_dcop(40, 8, 0.3, 0, seed=2000), Budget(nodes=60)
     monkeypatch.setattr(coordinator, "LONG_SEARCH", 10**18)
@@ -306,14 +318,8 @@ def test_a_limit_on_nodes_leaves_a_valid_bound_that_rises():
     for problem in rlfa(14, 22, seed=2000), two_parts(2000):
         optimum, bounds = solve(problem, "cec-bnb").objective, []
         needed = solve(problem, NAME).metrics.search_nodes
-        for nodes in (
-            1,
-            2,
-            5,
-            needed // 4,
-            needed // 2,
-            9 * needed // 10,
-        ):  # just under all, a narrower last batch may finish
+        # A limit just under all the nodes narrows the last batch, and the search may then still finish.
+        for nodes in 1, 2, 5, needed // 4, needed // 2, 9 * needed // 10:
             result = solve(problem, NAME, budget=Budget(nodes=nodes))
             assert_brackets(problem, result, optimum)
             assert result.stopped_by == "nodes"

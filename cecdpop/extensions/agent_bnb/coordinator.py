@@ -87,7 +87,7 @@ class Coordinator:
         self.searched += work
         # Local search gets the more work the wider the gap is, and the less the longer it has found nothing.
         gap = 1 - self.lower / max(1, self.upper)
-        share = MOST_BREEDING * gap * gap * gap * gap / max(1, self.populations - 1)
+        share = MOST_BREEDING * gap * gap * gap * gap / max(1, self.populations - 1) ** 2
         self.breeding_credit += int(work * max(share, LEAST_BREEDING))
 
     def hear_sweep(self, sweep: Sweep, costs: Costs) -> None:
@@ -113,9 +113,7 @@ class Coordinator:
 
     def _is_pause_due(self, nodes_left: int) -> bool:
         """A better assignment is passed on promptly at first, and then after longer stretches of work."""
-        if (
-            not nodes_left
-        ):  # the run is about to end, and only a second pause shows that all have their values
+        if not nodes_left:  # the run is about to end, and a second pause shows that all have their values
             return self.has_news or self.had_news
         stretch = min(self.paused_at // 2, self.longest_stretch) if self.has_news else self.longest_stretch
         return self.work > self.paused_at + stretch

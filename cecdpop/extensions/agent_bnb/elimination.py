@@ -33,13 +33,16 @@ class Elimination(NamedTuple):
 def make_offer(local: LocalProblem) -> Offer:
     """Offer to be eliminated if that is quick, fits its share of the budget, and leaves the search no worse.
 
-    That holds for a table on two variables, for a small one, and for one no larger than those it replaces.
+    A table on two variables does no harm. One on more must have no more variables than a table that it
+    replaces, and be small or no larger than those together.
     """
     agent, sizes = local.agent, local.sizes
     entries, degree = prod(sizes.values()), len(agent.neighbours)
     is_cheap = entries * local.size <= min(MOST_ROWS, share_of(agent.budget.rows, agent, degree))
     fits = WORD * entries * (1 + len(sizes)) <= share_of(agent.budget.table_bytes, agent, degree)
-    is_harmless = len(sizes) <= 2 or entries <= max(SMALL_TABLE, local.nbytes // WORD)
+    is_harmless = len(sizes) <= 2 or (
+        len(sizes) <= max(map(len, local.tables)) and entries <= max(SMALL_TABLE, local.nbytes // WORD)
+    )
     return Offer(entries if sizes and is_cheap and fits and is_harmless else None)
 
 

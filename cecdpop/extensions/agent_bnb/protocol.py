@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cecdpop.compiler.jit import load_kernels
+from cecdpop.extensions.agent_bnb import greedy
 from cecdpop.extensions.agent_bnb.breeding import Sweep
 from cecdpop.extensions.agent_bnb.coordinator import Coordinator, Order, Task
 from cecdpop.extensions.agent_bnb.dpop import Dpop, SizeUp
@@ -48,6 +49,8 @@ def load() -> None:
 
 async def reduce_and_search(agent: Agent) -> None:
     """Take part until every team has proved its optimum."""
+    if agent.told.degrees >= greedy.LARGE:
+        await greedy.guess_greedily(agent)
     reduction = Reduction(agent)
     await reduction.reduce()
     agent.rounds = 1

@@ -19,7 +19,7 @@ figures: $(ENV)
 	$(BIN)/cecdpop reproduce --profile quick --out out $(if $(WORKERS),--workers $(WORKERS))
 
 paper: $(ENV)
-	$(BIN)/python -m cecdpop.paper.report.refresh $(if $(WORKERS),--workers $(WORKERS)) $(if $(RADIO),--radio '$(RADIO)')
+	$(BIN)/python -m cecdpop.paper.report.refresh $(if $(WORKERS),--workers $(WORKERS)) $(if $(RADIO),--radio '$(RADIO)') $(if $(FILES),--files '$(FILES)')
 
 test: $(ENV)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile

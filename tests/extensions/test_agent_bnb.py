@@ -219,7 +219,9 @@ def test_parts_that_a_fixed_variable_joins_are_searched_apart_and_reported_toget
 
 
 def test_dpop_ends_a_long_search_only_if_its_tables_fit():
-    problem = random_dcop(36, 4, hard=0, graph="grid", seed=2000)
+    rng, band = np.random.default_rng(0), [(i, j) for i, j in combinations(range(30), 2) if j - i <= 6]
+    rules = [soft((f"x{i}", f"x{j}"), rng.integers(100, size=(4, 4))) for i, j in band]
+    problem = Problem({f"x{i}": range(4) for i in range(30)}, rules)
     result = solve(problem, NAME)
     assert_answers(problem, result, solve(problem, "cec-bnb").objective)
     with pytest.MonkeyPatch.context() as patch:
@@ -232,9 +234,38 @@ def test_dpop_ends_a_long_search_only_if_its_tables_fit():
     assert hurried.metrics.agent_bytes > hurried.metrics.largest_table_bytes > 8 * 4**5
 
 
+def clique(prefix, seed):
+    rng, names = np.random.default_rng(seed), [f"{prefix}{i}" for i in range(12)]
+    rules = [soft(pair, rng.integers(100, size=(6, 6))) for pair in combinations(names, 2)]
+    return dict.fromkeys(names, range(6)), rules
+
+
+def test_the_costs_of_parts_that_a_fixed_variable_joins_are_added_up():
+    huge = [[3 * 2**60] * 2, [0, 0]]  # an entry too large to add fixes x, and leaves y and z apart
+    rules = [soft(("x",), [0, 2**62]), soft(("x", "y"), huge), soft(("x", "z"), huge)]
+    with pytest.raises(InputError, match="too large to add exactly"):
+        solve(Problem(dict.fromkeys("xyz", range(2)), rules, "min"), NAME)
+
+    (first, some), (second, others) = clique("a", 0), clique("b", 1)
+    rules = [*some, *others, soft(("hub", "a0"), [[0] * 6]), soft(("hub", "b0"), [[0] * 6])]
+    free = solve(Problem(first | second | {"hub": [0]}, rules, "min"), NAME)
+    bound = 2 * free.objective // 3  # either part alone can keep it
+    result = solve(Problem(first | second | {"hub": [0]}, rules, "min", bound=bound), NAME)
+    assert result.status == "infeasible" and result.metrics.search_nodes < free.metrics.search_nodes / 2
+
+
+@pytest.mark.parametrize(("values", "table_bytes"), [(100_000, 5_500_000), (1, 260_000)])
+def test_searches_in_what_a_removed_agent_leaves_of_a_tight_budget(values, table_bytes):
+    domains, rules = clique("a", 0)
+    rules.append(soft(("a0", "leaf"), np.random.default_rng(0).integers(100, size=(6, values))))
+    problem = Problem(domains | {"leaf": range(values)}, rules, "min")
+    result = solve(problem, NAME, budget=Budget(table_bytes=table_bytes))
+    assert_answers(problem, result, solve(problem, "cec-bnb").objective)
+
+
 def test_a_large_problem_has_an_answer_before_it_is_reduced(monkeypatch):
     async def interrupted(reduction):
-        await agree(reduction.agent, Progress())
+        await agree(reduction.agent, Progress(0))
         raise KeyboardInterrupt
 
     monkeypatch.setattr(reduction.Reduction, "reduce", interrupted)

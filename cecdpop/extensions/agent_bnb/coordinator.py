@@ -15,10 +15,10 @@ from cecdpop.extensions.agent_bnb.local_problem import share_of
 from cecdpop.extensions.agent_bnb.needs import Needs
 from cecdpop.extensions.agent_bnb.population import CROSSING_ROUNDS
 from cecdpop.model.costs import Costs
-from cecdpop.phases import Agent, InfeasibleError
+from cecdpop.phases import Agent
 
-# Work is in units of about a nanosecond, as a row of a join is. For each link, a round costs this much for
-# its message, and this much for each node of the search or each trial of a sweep.
+# Work is in units of about a nanosecond, as a row of a join is. Each message of a round costs this much, and
+# this much more for each node of the search, or each trial of a sweep.
 MESSAGE_WORK, NODE_WORK, TRIAL_WORK = 6000, 200, 30
 PAUSE_WORK = 50_000  # for each agent, removed or not
 LONG_SEARCH = 200_000_000  # a shorter search gets no help, and a team pauses about this often
@@ -62,9 +62,6 @@ class Coordinator:
         """Choose the next task, or a pause."""
         agent, best, self.best = self.agent, self.best, None
         agent.bound = -(-min(self.lower, self.upper) // self.scale)
-        if agent.bound >= agent.told.top:
-            finding = "the search ruled out every assignment of {0} and the variables connected to it"
-            raise InfeasibleError(finding, agent.number)
         nodes_left = agent.budget.nodes - agent.counters["search_nodes"]
         self.has_news |= best is not None
         if self.is_done or self._is_pause_due(nodes_left):
@@ -107,8 +104,8 @@ class Coordinator:
         if (least := int(costs.min())) < self.upper:
             self.upper, self.best, self.populations = least, int(costs.argmin()), 0
 
-    def _count_work(self, for_each_link: int) -> int:
-        self.work += (work := for_each_link * self.needs.links)
+    def _count_work(self, for_each_message: int) -> int:
+        self.work += (work := for_each_message * self.needs.messages)
         return work
 
     def _is_pause_due(self, nodes_left: int) -> bool:

@@ -16,7 +16,7 @@ from cecdpop.phases import Agent
 FIRST_WIDTH, WIDEST = 32, 512
 DIVE = 256  # dead ends between two returns to the least bounds
 WHOLE = 0  # the slot of the whole problem, with no cut
-REFINED_FROM = 8  # from this round on, every batch also visits that slot again
+REFINED_FROM = 8  # after so many batches, every one also visits that slot again
 AGENT_BYTES = 20_000_000  # for one agent's saved nodes
 MOST_SLOTS = 20_000
 OPEN_NODE_BYTES = 300  # about what Python takes for one
@@ -55,13 +55,14 @@ class Frontier:
         most_slots = min(MOST_SLOTS, AGENT_BYTES // needs.most_slot_bytes)
         fitting = min(free_bytes // 2 // visit_bytes, AGENT_BYTES // 4 // needs.most_slot_bytes)
         self.widest = max(1, min(WIDEST, fitting, LONGEST_ROUND // needs.most_entries))
+        self.refines = fitting >= 1  # whether there is room for one more node in each batch
         self.most_slots = min(most_slots, (free_bytes - (self.widest + 1) * visit_bytes) // slot_bytes)
         self.references = [2]  # by slot: how many nodes start from its state; one more keeps the first
         self.slot_bounds = [0]  # by slot: the lower bound of its state
         self.free_slots: list[int] = []
         self.stack, self.heap = [Node(0, 0, WHOLE, ())], list[Node]()
         self.visiting: list[tuple[Node, int]] = []  # each with the slot that it is worked on in
-        self.rounds = self.nodes_made = self.dead_ends = self.dive_started_at = 0
+        self.batches = self.nodes_made = self.dead_ends = self.dive_started_at = 0
 
     @property
     def nbytes(self) -> int:
@@ -78,7 +79,7 @@ class Frontier:
 
     def next_batch(self, upper: int, most_nodes: int) -> Batch:
         """Choose the nodes of the next round, and a slot to work on each in."""
-        limit, width, new_nodes = upper - self.scale, min(self.width, most_nodes), int(not self.rounds)
+        limit, width, new_nodes = upper - self.scale, min(self.width, most_nodes), int(not self.batches)
         self.visiting, nodes, cuts = [], list[int](), list[int]()
         while len(self.visiting) < width and (self.stack or self.heap):
             node = self.stack.pop() if self.stack else heappop(self.heap)
@@ -94,7 +95,7 @@ class Frontier:
             nodes += source, target, limit - self.slot_bounds[source]
             self.visiting.append((node, target))
         self.agent.count_nodes(new_nodes)
-        if self.rounds >= REFINED_FROM:
+        if self.refines and self.batches >= REFINED_FROM:
             nodes += WHOLE, WHOLE, limit - self.slot_bounds[WHOLE]
         return Batch(narrowed(nodes, max(nodes)), narrowed(cuts, max(cuts, default=0)), len(self.references))
 
@@ -123,10 +124,10 @@ class Frontier:
                     cuts = (variable, pivot, keeps_upper), node.cuts
                     opened.append((bound + max(extra, 0), self._make_node(bound, node.slot, cuts)))
         self.stack += [node for _, node in sorted(opened, reverse=True)]
-        self.rounds += 1
+        self.batches += 1
         if len(rows) > len(self.visiting):
             self.slot_bounds[WHOLE] += rows[-1][GAIN]
-            if self.rounds.bit_count() == 1:
+            if self.batches.bit_count() == 1:
                 self._consider_restart()
         if self.dead_ends >= self.dive_started_at + DIVE and 2 * self._slots_in_use() < self.most_slots:
             self.dive_started_at = self.dead_ends
@@ -136,7 +137,7 @@ class Frontier:
     def _consider_restart(self) -> None:
         """Start again from the whole problem if its bound has passed those of most open nodes.
 
-        That is asked only when the number of rounds has doubled, so little work is lost.
+        That is asked only when the number of batches has doubled, so little work is lost.
         """
         nodes, bound = self.stack + self.heap, self.slot_bounds[WHOLE]
         if 2 * sum(node.bound < bound for node in nodes) > len(nodes):

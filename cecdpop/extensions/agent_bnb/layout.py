@@ -10,7 +10,8 @@ to 90. Its one cut keeps only the upper half of variable 5's values, from the va
               4       7     90                   0           5          1          1
 
 x has the values 0 and 2 left, and has raised the bound by 30. It picks the second of those values, and has
-moved the costs 12 and -5 out of the one table that it shares with y. Its message to y has two vectors:
+so far moved the costs 12 and -5 out of the one table that it shares with y: a negative cost has been moved
+in. Its message to y has two vectors:
 
     domains   PICK  SIZE | values        costs   ROOM | moved out of that table
                1     2   |  0  2                  60  |  12  -5
@@ -52,8 +53,8 @@ NEITHER, PARENT, CHILD = range(3)
 SOURCE, TARGET, GAP, NODE_LENGTH = range(4)
 CUT_NODE, CUT_VARIABLE, CUT_AT, KEEPS_UPPER, CUT_LENGTH = range(5)
 # For each node, a message's domains have the place of the sender's pick among its values, how many values it
-# has left, and those values. Its costs have what is left of the gap (negative at a dead end), and then, for
-# each table that the two agents share, the cost moved out of it for each value.
+# has left, and those values. Its costs have the room, which is what is left of the gap and negative at a
+# dead end. Then, for each table that the two agents share, they have the cost moved out of it for each value.
 PICK, SIZE, FIRST_VALUE = range(3)
 ROOM, FIRST_MOVED = range(2)
 # A summary has, for each node, the rise of the bound and the cost of the picks, both summed over a subtree.
@@ -82,7 +83,7 @@ class Own(NamedTuple):
     blocks: Costs  # where the blocks of LANES values start that cover those
     belief: Costs  # by value: its cost at the current node
     merit: Costs  # what it costs given the others' picks
-    spare: Costs
+    spare: Costs  # a number for each value, which each step uses in its own way
     picked_row: Costs  # by table: where its row for the others' picks starts
     takers: Costs  # the tables that it shares its costs among
     rows: Costs  # where a table's rows start, for the other variables' remaining values

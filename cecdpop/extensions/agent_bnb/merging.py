@@ -63,8 +63,9 @@ async def merge(local: LocalProblem, partner: int | None) -> tuple[Tables, list[
 
     leader = said[me].leader
     for scope, costs in local.take_out({x: None for x in said if said[x].leader != x}).items():
+        # Of a table's agents with one leader, only one rewrites it: the leader, or else the first.
         group = [x for x in scope if said[x].leader == leader]
-        if me == (leader if leader in group else group[0]):  # so that the leader gets each table once
+        if me == (leader if leader in group else group[0]):
             local.add(*_rewrite(scope, costs, said))
             agent.count(costs.size)
     followers = [x for x in others if said[x].partner == me]

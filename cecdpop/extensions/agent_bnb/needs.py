@@ -7,7 +7,7 @@ class Needs(NamedTuple):
     """What the agents of a subtree need. The first five are sums, and the others are extremes."""
 
     degrees: int  # in the problem as given, which decides their share of the budget
-    links: int  # their degrees after the reduction
+    messages: int  # in a round: their degrees after the reduction
     table_bytes: int
     slot_bytes: int  # for each saved node
     visit_bytes: int  # for each node of a batch: its slot, a slot for crossing, and its messages
@@ -16,10 +16,10 @@ class Needs(NamedTuple):
     largest_cost: int  # of any entry, other than 0 and FORBIDDEN
     smallest_cost: int
 
-    def merge(self, other: "Needs") -> "Needs":
+    def plus(self, other: "Needs") -> "Needs":
         return Needs(
             self.degrees + other.degrees,
-            self.links + other.links,
+            self.messages + other.messages,
             self.table_bytes + other.table_bytes,
             self.slot_bytes + other.slot_bytes,
             self.visit_bytes + other.visit_bytes,

@@ -29,7 +29,7 @@ class Totals(NamedTuple):
 
     costs: Costs
 
-    def merge(self, other: "Totals") -> "Totals":
+    def plus(self, other: "Totals") -> "Totals":
         return Totals(np.minimum(self.costs + other.costs, FORBIDDEN))
 
 

@@ -22,19 +22,22 @@ from cecdpop.extensions.agent_bnb.reduction import Reduction
 from cecdpop.extensions.agent_bnb.searcher import Searcher
 from cecdpop.extensions.agent_bnb.team import form_team
 from cecdpop.extensions.agent_bnb.tree import add_up, agree, spread
-from cecdpop.phases import Agent
+from cecdpop.model.costs import FORBIDDEN
+from cecdpop.phases import Agent, InfeasibleError
 
 
 class Progress(NamedTuple):
-    """What the agents tell each other in a pause. The defaults are a removed agent's."""
+    """What the agents tell each other in a pause. The defaults change no total, and are a removed agent's."""
 
+    bound: int  # a team's root has its team's, and an agent that is left alone has its own
     rounds: int = 1  # the reduction counts as the first
     has_assignment: bool = True
     has_improved: bool = False
     is_done: bool = True
 
-    def merge(self, other: "Progress") -> "Progress":
+    def plus(self, other: "Progress") -> "Progress":
         return Progress(
+            min(self.bound + other.bound, FORBIDDEN),
             max(self.rounds, other.rounds),
             self.has_assignment and other.has_assignment,
             self.has_improved or other.has_improved,
@@ -56,7 +59,10 @@ async def reduce_and_search(agent: Agent) -> None:
     agent.rounds = 1
     member = await _join_team(reduction) if reduction.stays else None
     while True:
-        progress = await agree(agent, await member.work_until_pause() if member else Progress())
+        progress = await agree(agent, await member.work_until_pause() if member else Progress(agent.bound))
+        if progress.bound >= agent.told.top:
+            finding = "the search ruled out every assignment of {0} and the variables connected to it"
+            raise InfeasibleError(finding, agent.number)
         agent.rounds = progress.rounds
         if progress.has_assignment and (progress.has_improved or progress.is_done):
             await reduction.pass_values(member.value if member else None)
@@ -71,10 +77,10 @@ async def _join_team(reduction: Reduction) -> "Member":
     searcher = Searcher(reduction.local, team)
     agent.hold(reduction.nbytes + searcher.nbytes)
     needs = await add_up(agent, team, searcher.needs(reduction.nbytes))
-    is_root = team.parent is None
-    return Member(
-        reduction, searcher, Coordinator(agent, needs, searcher.scale, reduction.agents) if is_root else None
-    )
+    if team.parent is not None:
+        return Member(reduction, searcher, None)
+    needs = needs._replace(table_bytes=needs.table_bytes + reduction.excess_bytes)
+    return Member(reduction, searcher, Coordinator(agent, needs, searcher.scale, reduction.agents))
 
 
 class Member:
@@ -96,8 +102,8 @@ class Member:
             if best is not None:
                 self.value, has_improved = self.candidates.item(best), True
             if task is None:
-                is_done = coordinator is None or coordinator.is_done
-                return Progress(agent.rounds, self.value is not None, has_improved, is_done)
+                is_done = coordinator is None or coordinator.is_done  # only the root can say no
+                return Progress(agent.bound, agent.rounds, self.value is not None, has_improved, is_done)
             await self._perform(task)
             agent.rounds += 1
             held = self.table_bytes + self.searcher.nbytes + self.population.nbytes + self.dpop.nbytes

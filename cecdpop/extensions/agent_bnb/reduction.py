@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cecdpop.extensions.agent_bnb.elimination import eliminate, make_offer
-from cecdpop.extensions.agent_bnb.local_problem import LocalProblem, Tables
+from cecdpop.extensions.agent_bnb.local_problem import LocalProblem, Tables, share_of
 from cecdpop.extensions.agent_bnb.merging import find_partner, merge
 from cecdpop.extensions.agent_bnb.tree import agree
 from cecdpop.model.costs import FORBIDDEN, Costs
-from cecdpop.phases import Agent, InfeasibleError
+from cecdpop.phases import Agent
 from cecdpop.simulator.process import one_from_each
 
 WORTH_A_STEP = 0.01  # of the agents must be ready to go, since a step takes messages from all
@@ -22,8 +22,9 @@ class Census(NamedTuple):
     merges: int
     offers: int
     changed: int
+    excess_bytes: int  # what the removed agents hold beyond their shares of the budget
 
-    def merge(self, other: "Census") -> "Census":
+    def plus(self, other: "Census") -> "Census":
         return Census(*map(int.__add__, self, other))
 
 
@@ -41,6 +42,7 @@ class Reduction:
         self.bucket: Tables = {}
         self.dependants: list[int] = []  # the removed agents that need its value
         self.agents = 0  # how many are connected to it in the problem as given
+        self.excess_bytes = 0  # as in the last census
         self.is_changed = False  # whether any of those has other neighbours now
 
     @property
@@ -56,8 +58,10 @@ class Reduction:
         agent, local = self.agent, self.local
         partner, offer = find_partner(local), make_offer(local)
         while True:
-            own = Census(1, int(partner is not None), int(offer.entries is not None), int(local.is_changed))
-            census = await agree(agent, own)
+            share = share_of(agent.budget.table_bytes, agent, len(agent.neighbours))
+            excess_bytes = max(0, self.nbytes - share) if self.bucket else 0
+            merges, offers = int(partner is not None), int(offer.entries is not None)
+            census = await agree(agent, Census(1, merges, offers, int(local.is_changed), excess_bytes))
             if census.merges >= WORTH_A_STEP * census.agents:
                 bucket, dependants = await merge(local, partner)
             elif census.offers >= WORTH_A_STEP * census.agents:
@@ -69,12 +73,14 @@ class Reduction:
             local.is_changed = True
             agent.hold(self.nbytes)
             partner, offer = find_partner(local), make_offer(local)
-        self.agents, self.is_changed = census.agents, census.changed > 0
+        self.agents, self.is_changed, self.excess_bytes = (
+            census.agents,
+            census.changed > 0,
+            census.excess_bytes,
+        )
         if local.tables and not local.sizes:  # it has no neighbour left, so it can choose by itself
             self.bucket, local.tables = local.tables, {}
             agent.bound = int(self._costs({}).min())
-            if agent.bound >= agent.told.top:
-                raise InfeasibleError("no value of {0} extends to a solution", agent.number)
 
     async def pass_values(self, value: int | None) -> None:
         """Take the `value` that the search gave it, or else choose one. Then tell those that depend on it."""

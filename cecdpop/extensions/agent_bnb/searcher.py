@@ -75,7 +75,7 @@ class Searcher:
         costs = costs[(costs > 0) & (costs < FORBIDDEN)]
         return Needs(
             degrees=len(self.agent.neighbours),
-            links=len(own.shared),
+            messages=len(own.shared),
             table_bytes=self.table_bytes + other_bytes,
             slot_bytes=slot_bytes,
             visit_bytes=2 * slot_bytes + 4 * WORD * self.node_words,

@@ -16,7 +16,7 @@ class InTree(Protocol):
 
 
 class Total(Protocol):
-    def merge(self, other: Self) -> Self: ...
+    def plus(self, other: Self) -> Self: ...
 
 
 M = TypeVar("M")
@@ -24,9 +24,9 @@ T = TypeVar("T", bound=Total)
 
 
 async def add_up(agent: Agent, tree: InTree, own: T) -> T:
-    """Merge its own message with its children's, and pass that to its parent. Returns its subtree's total."""
+    """Add its children's messages to its own, and pass that to its parent. Returns its subtree's total."""
     for theirs in await one_from_each(type(own), tree.children):
-        own = own.merge(theirs)
+        own = own.plus(theirs)
     if tree.parent is not None:
         agent.send(tree.parent, own)
     return own

@@ -91,7 +91,8 @@ def take_turn(own: Own, turn: Turn, nodes: int, forward: int, tests_dominance: i
     for node in range(nodes):
         slot = turn.nodes[node * NODE_LENGTH + TARGET] * own.counts[SLOT_LENGTH]
         summary = node * SUMMARY_LENGTH
-        # Gains along any one path of messages are distinct, and so are those in its subtree.
+        # It knows two kinds of gains that count no agent twice: those in its subtree, and those along a
+        # chain of messages, which the room in the chain's last message has lost. It takes the least room.
         room = turn.nodes[node * NODE_LENGTH + GAP] - turn.summary[summary + GAIN]
         for x in range(speakers):
             room = min(room, turn.numbers[own.cost_at[x] + ROOM])

@@ -2,12 +2,15 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
+from cecdpop.model.quantities import byte_size, duration
+from cecdpop.notebook.words import factor, listed
 from cecdpop.paper.settings import figures_named
 from cecdpop.solving.algorithms import BNB
 
-TOULBAR2 = "toulbar2"
+TOULBAR2, AGENT_BNB = "toulbar2", "agent-bnb"
 
 
 def search_finding(runs: pd.DataFrame) -> str:
@@ -27,8 +30,82 @@ def final_costs(curves: pd.DataFrame) -> pd.DataFrame:
         words += (
             f", proved in {last.seconds:.2f} s" if last.cost == last.bound else f", bound {last.bound:,.0f}"
         )
-        name = re.sub(
-            r"[^\w -]", lambda match: f"&#{ord(match[0])};", last.instance
-        )  # a user's text stays text
-        rows.setdefault(last.instance, {"Instance": name})[last.solver] = words
+        rows.setdefault(last.instance, {"Instance": _as_text(last.instance)})[last.solver] = words
     return pd.DataFrame(rows.values())
+
+
+def agents_on_radio(runs: pd.DataFrame) -> pd.DataFrame:
+    """agent-bnb's answer to each radio instance, with its three times."""
+    rows = [
+        {
+            "Instance": _as_text(run.instance),
+            "Cost": "no plan" if pd.isna(run.objective) else f"{run.objective:,.0f}",
+            "Bound": f"{run.bound:,.0f}" if run.status == "over_budget" else "proved",
+            "Wall time": duration(run.wall_seconds),
+            "CPU time": duration(run.cpu_seconds),
+            "Simulated time": duration(run.simulated_seconds),
+            "Sent": byte_size(run.message_bytes),
+        }
+        for run in runs[runs.status != "unreadable"].itertuples()
+    ]
+    return pd.DataFrame(rows)
+
+
+def agents_on_files(runs: pd.DataFrame) -> str:
+    proofs = runs[runs.status.isin(["optimal", "infeasible"])]
+    easy = proofs.instance[(proofs.algorithm != AGENT_BNB) & (proofs.wall_seconds <= 2)].unique()
+    ours = proofs[(proofs.algorithm == AGENT_BNB) & proofs.instance.isin(easy)]
+    slowest = ours.loc[ours.wall_seconds.idxmax()]
+    return (
+        f"`dpop` or `cec-bnb` proves {len(easy)} of the files within 2 s, and agent-bnb proves {len(ours)} of "
+        f"those within 10 s. Its slowest is {_as_text(slowest.instance)}, with {duration(slowest.wall_seconds)} "
+        f"of wall time and {duration(slowest.cpu_seconds)} of CPU time."
+    )
+
+
+def agents_on_dask(medians: pd.DataFrame) -> str:
+    (row,) = medians.itertuples()
+    return (
+        f"The median wall time is {duration(row.wall_seconds)}. On the simulator, the same problems take "
+        f"{duration(row.simulated_seconds)} of simulated time and {duration(row.cpu_seconds)} of CPU time."
+    )
+
+
+def peer_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """Geometric means by set of instances and algorithm. There is no mean where a run was stopped."""
+    rows = []
+    for (name, algorithm), own in runs.groupby(["set", "algorithm"], sort=False):
+        row = {"Set": f"`{name}`" if algorithm == AGENT_BNB else "", "Algorithm": algorithm}
+        if stopped := (own.status != "optimal").sum():
+            rows.append(row | {"CPU time": f"stopped on {stopped} of {len(own)}"})
+            continue
+        mean = np.exp(np.log(own[["cpu_seconds", "messages", "message_bytes", "nclo"]]).mean())
+        row |= {"CPU time": duration(mean.cpu_seconds), "Messages": factor(mean.messages)}
+        rows.append(row | {"Sent": byte_size(round(mean.message_bytes)), "Operations": factor(mean.nclo)})
+    return pd.DataFrame(rows).fillna("")
+
+
+def peer_finding(runs: pd.DataFrame) -> str:
+    """On how many instances agent-bnb is behind a peer that finished, by each measure."""
+    done = runs[runs.status == "optimal"].set_index(["set", "instance"])
+    ours, theirs = done[done.algorithm == AGENT_BNB], done[done.algorithm != AGENT_BNB]
+    best = theirs.groupby(level=[0, 1]).min(numeric_only=True).reindex(ours.index)
+    optima = done.groupby(level=[0, 1]).optimum.nunique()
+    measures = {
+        "CPU time": "cpu_seconds",
+        "messages": "messages",
+        "bytes": "message_bytes",
+        "operations": "nclo",
+    }
+    behind = [f"{words} on {(ours[name] > best[name]).sum()}" for words, name in measures.items()]
+    proved = [f"{name} {count}" for name, count in theirs.groupby("algorithm", sort=False).size().items()]
+    return (
+        f"Of the {runs.groupby(['set', 'instance']).ngroups} instances, agent-bnb proves {len(ours)}, "
+        f"{listed(proved)}. Their optima differ on {(optima > 1).sum() or 'none'}. "
+        f"The better of the two others beats agent-bnb in {listed(behind)}."
+    )
+
+
+def _as_text(name: str) -> str:
+    """A user's name for a file, with nothing that Markdown or HTML would read."""
+    return re.sub(r"[^\w -]", lambda match: f"&#{ord(match[0])};", name)

@@ -73,8 +73,8 @@ class Facts:
             "literal": f"only {(literal.status == 'feasible').sum()} of {len(literal):,}",
             "too_large": f"{too_large} of the {len(points)} published points",
             "time_accuracy": percent(calibration.accuracy(self.held_out).seconds_close),
-            "published_span": _from_to(points.paper_seconds),
-            "projected_span": _from_to(points.projected_seconds),
+            "published_span": findings.from_to(points.paper_seconds),
+            "projected_span": findings.from_to(points.projected_seconds),
             "largest_real": byte_size(int(self.held_out.table_bytes.max())),
             "robustness": self._robustness(),
             "small_runs": self._small_runs(),
@@ -165,7 +165,8 @@ class Facts:
         return (
             f"On Fig. 10's problems with {times.x.max():g} values, at latencies of "
             f"{listed(f'{1000 * latency:g}' for latency in last.latency)} ms, it takes "
-            f"{listed(map(duration, last.agent_bnb_measured_seconds))}. Of the sizes tried, CeC-DPOP is "
+            f"{listed(map(duration, last.agent_bnb_measured_seconds))} of simulated time, and about "
+            f"{duration(last.agent_bnb_cpu_seconds.median())} of CPU time. Of the sizes tried, CeC-DPOP is "
             f"projected to win {f'only with {listed(wins)}' if wins else 'at none'}."
         )
 
@@ -191,7 +192,3 @@ _SHORT = {
     Verdict.UNCLEAR: "unclear",
     Verdict.SLOWER: "**slower**",
 }
-
-
-def _from_to(seconds: pd.Series) -> str:
-    return f"{duration(seconds.min())} to {duration(seconds.max())}"

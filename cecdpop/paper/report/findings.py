@@ -31,19 +31,25 @@ def headline() -> str:
     """What holds, why, and what solves these problems. A test holds its fixed words to the results."""
     verdicts, effects, search = map(plotted, ("table2", "ablation_steps", "agent_bnb"))
     of_cec = effects.most[(effects.basis == "projected") & (effects.step == "CeC")]
-    is_whole = (search.proved == search.instances).groupby(search.figure).transform("all")
-    solved, rest = search[is_whole], search[~is_whole]
-    others = f", and {rest.proved.sum()} of the {rest.instances.sum()} that we tried in the hardest"
     return (
         f"CeC-DPOP is projected to be faster in {verdicts.verdict.isin(FASTER).sum()} of the {len(verdicts)} "
         "comparisons, but on the paper's harder problems it would take months or years, not seconds. "
         "Its lead comes mostly from two older ideas, which skip what breaks a hard constraint, and partly "
         "from solving most of the problem at one agent; the paper's new step, ruling out pairs, makes it up "
         f"to {factor(of_cec.max())} times as fast on these problems. "
-        "agent-bnb, our branch-and-bound search by the agents, really solves every problem in "
-        f"{solved.figure.nunique()} of the paper's {search.figure.nunique()} experiments, typically in "
-        f"{duration(solved.seconds.min())} to {duration(solved.seconds.max())}{others if len(rest) else ''}."
+        f"agent-bnb, our branch-and-bound search by the agents, really solves {_solved(search)} of the "
+        f"paper's experiments. Its mean at a point is {from_to(search.seconds)} with a processor for each "
+        f"agent, and {from_to(search.cpu_seconds)} of CPU time."
     )
+
+
+def _solved(points: pd.DataFrame) -> str:
+    proved, tried = points.proved.sum(), points.instances.sum()
+    return f"all {tried:,} problems" if proved == tried else f"{proved:,} of the {tried:,} problems"
+
+
+def from_to(seconds: pd.Series) -> str:
+    return f"{duration(seconds.min())} to {duration(seconds.max())}"
 
 
 def of_claims(verdicts: pd.DataFrame) -> str:
@@ -103,28 +109,15 @@ def of_trees(ranges: pd.DataFrame) -> str:
 
 def of_search(points: pd.DataFrame) -> str:
     """From agent-bnb's table of points."""
-    is_whole = (points.proved == points.instances).groupby(points.figure).transform("all")
-    whole, sentences = points[is_whole], []
-    if len(whole):
-        shares = whole.seconds / whole.paper_seconds
-        sentences.append(
-            f"agent-bnb proves the optimum of all {whole.instances.sum():,} problems of "
-            f"{figures_named(whole.figure)}. A point's mean time is {duration(whole.seconds.min())} to "
-            f"{duration(whole.seconds.max())}: below the paper's CeC-DPOP at {(shares < 1).sum()} of the "
-            f"{len(whole)} points, and below a third of it at {(shares < 1 / 3).sum()}."
-        )
-    for figure, own in points[~is_whole].groupby("figure"):
-        first, rest = own.iloc[0], own.iloc[1:]
-        words = f"{title(str(figure))} is harder: within its time limit it proves {first.proved} of "
-        words += f"{first.instances} problems at the first point"
-        if len(rest):
-            words += f", and {rest.proved.sum()} of {rest.instances.sum()} at the others"
+    is_hardest = points.figure == points.figure[points.seconds.fillna(np.inf).idxmax()]
+    sentences = [f"agent-bnb proves the optimum of {_solved(points)}."]
+    for own in points[~is_hardest], points[is_hardest]:
         if len(done := own.dropna(subset="seconds")):
-            words += (
-                f". Its means there are {span(done.seconds)} s, against the "
-                f"paper's {span(done.paper_seconds)}"
+            sentences.append(
+                f"In {figures_named(own.figure)}, its mean at a point is {from_to(done.seconds)} of "
+                f"simulated time and {from_to(done.cpu_seconds)} of CPU time, where the paper's CeC-DPOP "
+                f"takes {from_to(done.paper_seconds)}."
             )
-        sentences.append(f"{words}.")
     return " ".join([*sentences, f"No agent holds more than {byte_size(int(points.agent_bytes.max()))}."])
 
 

@@ -5,8 +5,8 @@ from functools import cache
 
 import pandas as pd
 
+from cecdpop.paper.report import benchmark
 from cecdpop.paper.report.article import as_markdown
-from cecdpop.paper.report.benchmark import final_costs, search_finding
 from cecdpop.paper.report.facts import Facts
 from cecdpop.paper.report.notebooks import items
 from cecdpop.paper.report.tables import markdown
@@ -17,6 +17,7 @@ from cecdpop.replacing import write_file
 PAGES = [DATA.parent / name for name in ("README.md", "docs/performance.md", "docs/estimates.md")]
 PAGES += [path for item, path in items().items() if item in (*FIGURES, "table2")]
 ARTICLE = DATA.parent / "docs" / "replication.md"
+PEERS = DATA / "peers" / "bip.csv"
 _PLACE = re.compile(r"<!--([\w ]+)-->.*?<!--/-->", re.DOTALL)
 
 
@@ -33,16 +34,27 @@ def filled(page: str) -> str:
 @cache
 def _texts() -> dict[str, str]:
     facts = Facts()
-    searches, limits = (pd.read_csv(COMMITTED / f"{name}.csv") for name in ("benchmark", "benchmark_limits"))
+    searches, limits, peers = _read("benchmark"), _read("benchmark_limits"), pd.read_csv(PEERS)
     whole = searches[
         searches.groupby(["item", "x", "instance"]).optimum.transform(lambda own: own.notna().all())
     ]
     with_cec, without_cec = whole.groupby("solver").nodes.sum()[["cec-bnb", "cec-bnb without CeC"]]
     words = facts.words | {
-        "search finding": search_finding(searches),
+        "search finding": benchmark.search_finding(searches),
         "nodes": f"{with_cec:,.0f} search nodes, against {without_cec:,.0f} without",
         "overrun": f"None runs more than {limits.overrun.max():.2f} s past it.",
+        "agents on files": benchmark.agents_on_files(_read("benchmark_agents_files")),
+        "agents on Dask": benchmark.agents_on_dask(_read("benchmark_agents_cluster")),
+        "peers": benchmark.peer_finding(peers),
     }
-    blocks = facts.tables | {"radio": markdown(final_costs(pd.read_csv(COMMITTED / "benchmark_radio.csv")))}
+    blocks = facts.tables | {
+        "radio": markdown(benchmark.final_costs(_read("benchmark_radio"))),
+        "agents on radio": markdown(benchmark.agents_on_radio(_read("benchmark_agents_radio"))),
+        "peers": markdown(benchmark.peer_table(peers)),
+    }
     # Markdown is not read on a line that starts with a comment, so a table gets lines of its own.
     return words | {f"{name} table": f"\n\n{table}\n\n" for name, table in blocks.items()}
+
+
+def _read(name: str) -> pd.DataFrame:
+    return pd.read_csv(COMMITTED / f"{name}.csv")

@@ -48,8 +48,8 @@ def recompute(out: Path, workers: int | None) -> None:
     _commit((out / "explorer").iterdir(), DATA / "explorer")
 
 
-def benchmark(out: Path, radio: str | None) -> None:
-    run_notebook(BENCHMARK, out, {"profile": "paper", "radio": radio})
+def benchmark(out: Path, radio: str | None, files: str | None) -> None:
+    run_notebook(BENCHMARK, out, {"profile": "paper", "radio": radio, "files": files})
     _commit((out / "results").glob("benchmark*.csv"), COMMITTED)
 
 
@@ -83,12 +83,13 @@ if __name__ == "__main__":
         "--redraw", action="store_true", help="keep the results; refresh what follows from them"
     )
     parser.add_argument("--radio", metavar="DIR", help="CELAR instances for the benchmark")
+    parser.add_argument("--files", metavar="DIR", help="other problem files for the benchmark")
     arguments, folder = parser.parse_args(), Path("out", "paper").resolve()
     if arguments.redraw:
         redraw(folder, arguments.workers)
     else:
         recompute(folder, arguments.workers)
-        benchmark(folder, arguments.radio)
+        benchmark(folder, arguments.radio, arguments.files)
         # In a new process, which reads the settings that were just committed.
         sys.exit(
             subprocess.call([sys.executable, "-m", "cecdpop.paper.report.refresh", *sys.argv[1:], "--redraw"])

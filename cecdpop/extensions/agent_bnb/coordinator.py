@@ -84,7 +84,7 @@ class Coordinator:
         self.searched += work
         # Local search gets the more work the wider the gap is, and the less the longer it has found nothing.
         gap = 1 - self.lower / max(1, self.upper)
-        share = MOST_BREEDING * gap * gap * gap * gap / max(1, self.populations - 1) ** 2
+        share = MOST_BREEDING * gap * gap / max(1, self.populations - 1) ** 2
         self.breeding_credit += int(work * max(share, LEAST_BREEDING))
 
     def hear_sweep(self, sweep: Sweep, costs: Costs) -> None:

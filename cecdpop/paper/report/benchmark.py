@@ -57,9 +57,9 @@ def agents_on_files(runs: pd.DataFrame) -> str:
     ours = proofs[(proofs.algorithm == AGENT_BNB) & proofs.instance.isin(easy)]
     slowest = ours.loc[ours.wall_seconds.idxmax()]
     return (
-        f"`dpop` or `cec-bnb` proves {len(easy)} of the files within 2 s, and agent-bnb proves {len(ours)} of "
-        f"those within 10 s. Its slowest is {_as_text(slowest.instance)}, with {duration(slowest.wall_seconds)} "
-        f"of wall time and {duration(slowest.cpu_seconds)} of CPU time."
+        f"`dpop` or `cec-bnb` proves {len(easy)} of the files within 2 s, and agent-bnb proves {len(ours)} "
+        f"of those within 10 s. Its slowest is {_as_text(slowest.instance)}, with "
+        f"{duration(slowest.wall_seconds)} of wall time and {duration(slowest.cpu_seconds)} of CPU time."
     )
 
 

@@ -20,7 +20,7 @@ import numpy as np
 import psutil
 import pytest
 
-from cecdpop import Budget, InputError, Problem, register_algorithm, save, soft, solve
+from cecdpop import Budget, InputError, Problem, hard, register_algorithm, save, soft, solve
 from cecdpop.cli import main
 from cecdpop.cluster.connection import connect, local_cluster
 from cecdpop.errors import WorkerError
@@ -172,6 +172,17 @@ def test_tables_too_large_for_one_worker_fit_three(cluster, algorithm):
     result = solve(one_owner, algorithm, root="x0", budget=budget, scheduler=cluster)
     assert (result.status, result.stopped_by) == ("over_budget", "table_bytes")
     assert "for each worker" in result.explanation
+
+
+def test_agent_bnb_reduces_breeds_and_ends_with_dpop_as_on_the_simulator(cluster):
+    band = [(i, j) for i, j in combinations(range(60), 2) if j - i <= 8]
+    loose = soft_problem(60, 4, [*band, (0, 59)])
+    leaves = [hard(("x0", "twin"), "="), soft(("x1", "leaf"), np.eye(4, dtype=int))]
+    problem = Problem({**loose.domains, "twin": range(4), "leaf": range(4)}, [*loose.constraints, *leaves])
+    apart, together = (solve(problem, "agent-bnb", scheduler=where) for where in (cluster, None))
+    assert (apart.status, apart.assignment) == ("optimal", together.assignment)
+    for kind in "Handover", "Elimination", "Forward", "Trials", "Util":
+        assert apart.metrics.messages_by_kind[kind] == together.metrics.messages_by_kind[kind]
 
 
 def test_the_rows_of_all_workers_count_together(cluster):

@@ -70,13 +70,11 @@ def test_the_reports_fixed_sentences_hold_for_the_committed_results():
     assert left.is_monotonic_decreasing
 
 
-def test_agent_bnb_really_solves_six_figures_in_less_than_the_papers_seconds():
+def test_agent_bnb_really_solves_every_figure_in_less_than_the_papers_seconds():
     runs = committed(["agent_bnb"])
     assert "found the optimum" in check_planted(runs)
-    points = plotted("agent_bnb").query("figure != 'fig14'")
-    assert len(points) == sum(
-        len(sweep.panels[0].values) for item, sweep in FIGURES.items() if item != "fig14"
-    )
+    points = plotted("agent_bnb")
+    assert len(points) == sum(len(sweep.panels[0].values) for sweep in FIGURES.values())
     assert set(points.proved) == {30} and (points.seconds < points.paper_seconds).all()
     assert runs.agent_bytes.max() < 50e6
     same = runs.merge(committed(FIGURES).query("panel == @STATED"), on=["seed", "instance_hash"])

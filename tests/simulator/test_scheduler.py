@@ -5,6 +5,7 @@ import pytest
 from cecdpop.phases.dfs_tree import Token
 from cecdpop.simulator import Process, Simulator
 from cecdpop.simulator.clock import work_clock
+from cecdpop.simulator.process import one_from_each
 
 
 async def relay(process):
@@ -77,3 +78,27 @@ def test_message_classes_of_one_name_are_counted_apart():
     simulator = Simulator([Process(0), Process(1)], "ab")
     simulator.run(send_each)
     assert simulator.messages == {"mine.Token": 2, "Token": 4, "mine.Token'": 6}
+
+
+def test_one_from_each_leaves_a_senders_later_messages_and_their_clocks_alone():
+    heard = []
+
+    async def talk(process):
+        if process.number == 0:
+            for _ in range(2):
+                heard.append((await one_from_each(int, [2, 1]), simulator.operations["a"]))
+        elif process.number == 1:  # both of its messages arrive before any of the other's
+            process.send(0, 10)
+            process.send(1, Token())
+            await process.receive(Token)
+            process.count(100)
+            process.send_all([0, 2], 11)
+        else:
+            await process.receive(int)
+            simulator.operations["c"] = 0  # so that only the second message of process 1 is late
+            process.send(0, 20)
+            process.send(0, 21)
+
+    simulator = Simulator([Process(i) for i in range(3)], "abc")
+    simulator.run(talk)
+    assert heard == [([20, 10], 0), ([21, 11], 100)]

@@ -37,9 +37,9 @@ def headline() -> str:
         "Its lead comes mostly from two older ideas, which skip what breaks a hard constraint, and partly "
         "from solving most of the problem at one agent; the paper's new step, ruling out pairs, makes it up "
         f"to {factor(of_cec.max())} times as fast on these problems. "
-        f"agent-bnb, our branch-and-bound search by the agents, really solves {_solved(search)} of the "
-        f"paper's experiments. Its mean at a point is {from_to(search.seconds)} with a processor for each "
-        f"agent, and {from_to(search.cpu_seconds)} of CPU time."
+        f"agent-bnb, our branch-and-bound search by the agents, really solves {_solved(search)} that we drew "
+        f"at the paper's settings. By setting, it typically takes {from_to(search.seconds)} with a processor "
+        f"for each agent, or {from_to(search.cpu_seconds)} of CPU time in all."
     )
 
 

@@ -24,7 +24,7 @@ from cecdpop import Budget, InputError, Problem, hard, register_algorithm, save,
 from cecdpop.cli import main
 from cecdpop.cluster.connection import connect, local_cluster
 from cecdpop.errors import WorkerError
-from cecdpop.generators import random_dcop, worked_example
+from cecdpop.generators import random_dcop, rlfa, worked_example
 from cecdpop.phases import dfs_tree
 from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE, is_exact
 from tests.oracles import assert_answers, brute_force, score
@@ -175,14 +175,17 @@ def test_tables_too_large_for_one_worker_fit_three(cluster, algorithm):
 
 
 def test_agent_bnb_reduces_breeds_and_ends_with_dpop_as_on_the_simulator(cluster):
-    band = [(i, j) for i, j in combinations(range(60), 2) if j - i <= 8]
-    loose = soft_problem(60, 4, [*band, (0, 59)])
+    band = soft_problem(40, 4, [(i, j) for i, j in combinations(range(40), 2) if j - i <= 9])
     leaves = [hard(("x0", "twin"), "="), soft(("x1", "leaf"), np.eye(4, dtype=int))]
-    problem = Problem({**loose.domains, "twin": range(4), "leaf": range(4)}, [*loose.constraints, *leaves])
-    apart, together = (solve(problem, "agent-bnb", scheduler=where) for where in (cluster, None))
-    assert (apart.status, apart.assignment) == ("optimal", together.assignment)
-    for kind in "Handover", "Elimination", "Forward", "Trials", "Util":
-        assert apart.metrics.messages_by_kind[kind] == together.metrics.messages_by_kind[kind]
+    narrow = Problem({**band.domains, "twin": range(4), "leaf": range(4)}, [*band.constraints, *leaves])
+    for problem, kinds in (narrow, ["Handover", "Elimination", "Util"]), (rlfa(18, 28, seed=100), ["Trials"]):
+        apart, together = (
+            solve(problem, "agent-bnb", root=problem.variables[0], time_limit=120, scheduler=where)
+            for where in (cluster, None)
+        )
+        assert (apart.status, apart.assignment) == ("optimal", together.assignment)
+        for kind in "Forward", *kinds:
+            assert apart.metrics.messages_by_kind[kind] == together.metrics.messages_by_kind[kind]
 
 
 def test_the_rows_of_all_workers_count_together(cluster):

@@ -47,6 +47,8 @@ class SearchPlan(Plan):
         """With the counts of each point, and CeC-DPOP's published and committed projected seconds there."""
         groups = runs.groupby(["figure", "x"])
         counts = groups.seconds.agg(instances="size", proved="count")
+        logs = np.log(runs.cpu_seconds.where(runs.seconds.notna()).astype(float))
+        counts["cpu_seconds"] = np.exp(logs.groupby([runs.figure, runs.x]).mean(skipna=False))
         counts["agent_bytes"] = groups.agent_bytes.max()
         for name in "messages", "message_bytes", "search_nodes":
             counts[name] = groups[name].agg(

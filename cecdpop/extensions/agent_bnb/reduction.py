@@ -42,8 +42,8 @@ class Reduction:
         self.bucket: Tables = {}
         self.dependants: list[int] = []  # the removed agents that need its value
         self.agents = 0  # how many are connected to it in the problem as given
-        self.excess_bytes = 0  # as in the last census
         self.is_changed = False  # whether any of those has other neighbours now
+        self.excess_bytes = 0  # as in the last census
 
     @property
     def stays(self) -> bool:
@@ -73,11 +73,8 @@ class Reduction:
             local.is_changed = True
             agent.hold(self.nbytes)
             partner, offer = find_partner(local), make_offer(local)
-        self.agents, self.is_changed, self.excess_bytes = (
-            census.agents,
-            census.changed > 0,
-            census.excess_bytes,
-        )
+        self.agents, self.is_changed = census.agents, census.changed > 0
+        self.excess_bytes = census.excess_bytes
         if local.tables and not local.sizes:  # it has no neighbour left, so it can choose by itself
             self.bucket, local.tables = local.tables, {}
             agent.bound = int(self._costs({}).min())

@@ -55,7 +55,7 @@ def server(folder):
 
 
 def kill_with_kernels(process):
-    """Asked politely, JupyterLab may never finish shutting down while a browser is still connected."""
+    """Kill a server and its kernels. After SIGTERM, JupyterLab may wait for ever on a thread of its own."""
     if process.poll() is None:
         kernels = psutil.Process(process.pid).children(recursive=True)
         for each in process, *kernels:

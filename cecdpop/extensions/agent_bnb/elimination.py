@@ -65,7 +65,7 @@ async def eliminate(local: LocalProblem, offer: Offer) -> tuple[Tables, list[int
     rivals = [x for x in ranks if x != me]
     mail = zip(rivals, await one_from_each(Elimination, rivals), strict=True)
     gone = {x: (separator, costs) for x, (separator, costs) in mail if costs is not None}
-    local.take_out(gone)
+    local.take_out(gone.keys())
     for separator, costs in gone.values():
         local.add(separator, costs)
     return bucket, list(gone)

@@ -48,7 +48,7 @@ class Frontier:
     """
 
     def __init__(self, agent: Agent, needs: Needs, scale: int) -> None:
-        self.agent, self.needs, self.scale = agent, needs, scale
+        self.agent, self.scale = agent, scale
         # Of the team's bytes, up to half are for the nodes of a batch, and the rest for saved ones.
         free_bytes = share_of(agent.budget.table_bytes, agent, needs.degrees) - needs.table_bytes
         visit_bytes, slot_bytes = (n + 4 * OPEN_NODE_BYTES for n in (needs.visit_bytes, needs.slot_bytes))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cecdpop.extensions.agent_bnb.local_problem import value_costs
 from cecdpop.model.costs import FORBIDDEN
 from cecdpop.phases import Agent
 from cecdpop.simulator.process import one_from_each
@@ -20,12 +21,9 @@ async def guess_greedily(agent: Agent) -> None:
     me, depths = agent.number, agent.depths
     earlier = [x for x in agent.neighbours if (depths[x], x) < (agent.depth, me)]
     values = {x: guess.value for x, guess in zip(earlier, await one_from_each(Guess, earlier), strict=True)}
-    costs = np.where(agent.domains[me], 0, FORBIDDEN)
-    for factor in agent.factors:
-        if all(x in values or x == me for x in factor.scope):
-            row = factor.costs[tuple(values.get(x, slice(None)) for x in factor.scope)]
-            costs = np.minimum(costs + row, FORBIDDEN)
-            agent.count(len(row))
-    agent.value = int(costs.argmin())
+    domain = agent.domains[me]
+    tables = {f.scope: f.costs for f in agent.factors if all(x in values or x == me for x in f.scope)}
+    agent.count(len(tables) * len(domain))
+    agent.value = int(np.where(domain, value_costs(len(domain), tables, values), FORBIDDEN).argmin())
     agent.send_all([x for x in agent.neighbours if x not in values], Guess(agent.value))
     agent.report(0)

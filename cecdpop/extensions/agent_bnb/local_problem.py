@@ -1,6 +1,8 @@
 """What is left of the problem around one agent, as merges and eliminations change it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
+
+import numpy as np
 
 from cecdpop.model.costs import FORBIDDEN, Costs, Factor
 from cecdpop.phases import Agent
@@ -53,9 +55,9 @@ class LocalProblem:
             costs = forbid_from(self.agent.told.top, self.tables[scope] + costs)
         self.tables[scope] = costs
 
-    def take_out(self, variables: Mapping[int, object]) -> Tables:
+    def take_out(self, variables: Set[int]) -> Tables:
         """Remove the tables on any of these variables, and return them."""
-        scopes = [scope for scope in self.tables if not variables.keys().isdisjoint(scope)]
+        scopes = [scope for scope in self.tables if not variables.isdisjoint(scope)]
         return {scope: self.tables.pop(scope) for scope in scopes}
 
     def as_agent(self) -> Agent:
@@ -68,6 +70,14 @@ class LocalProblem:
         stand_in = Agent(self.variable, self.size, factors, agent.meter, agent.told)
         stand_in.outbox, stand_in.counted, stand_in.sent = agent.outbox, agent.counted, agent.sent
         return stand_in
+
+
+def value_costs(size: int, tables: Tables, values: Mapping[int, int]) -> Costs:
+    """What each of a variable's values costs in these tables, given all their other variables' values."""
+    total = np.zeros(size, np.int64)
+    for scope, costs in tables.items():
+        total = np.minimum(total + costs[tuple(values.get(x, slice(None)) for x in scope)], FORBIDDEN)
+    return total
 
 
 def forbid_from(top: int, costs: Costs) -> Costs:

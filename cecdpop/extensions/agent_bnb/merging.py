@@ -62,7 +62,7 @@ async def merge(local: LocalProblem, partner: int | None) -> tuple[Tables, list[
     said.update(zip(others, await one_from_each(Merge, others), strict=True))
 
     leader = said[me].leader
-    for scope, costs in local.take_out({x: None for x in said if said[x].leader != x}).items():
+    for scope, costs in local.take_out({x for x in said if said[x].leader != x}).items():
         # Of a table's agents with one leader, only one rewrites it: the leader, or else the first.
         group = [x for x in scope if said[x].leader == leader]
         if me == (leader if leader in group else group[0]):

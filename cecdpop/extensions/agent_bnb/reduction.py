@@ -2,13 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from cecdpop.extensions.agent_bnb.elimination import eliminate, make_offer
-from cecdpop.extensions.agent_bnb.local_problem import LocalProblem, Tables, share_of
+from cecdpop.extensions.agent_bnb.local_problem import LocalProblem, Tables, share_of, value_costs
 from cecdpop.extensions.agent_bnb.merging import find_partner, merge
 from cecdpop.extensions.agent_bnb.tree import agree
-from cecdpop.model.costs import FORBIDDEN, Costs
 from cecdpop.phases import Agent
 from cecdpop.simulator.process import one_from_each
 
@@ -77,7 +74,7 @@ class Reduction:
         self.excess_bytes = census.excess_bytes
         if local.tables and not local.sizes:  # it has no neighbour left, so it can choose by itself
             self.bucket, local.tables = local.tables, {}
-            agent.bound = int(self._costs({}).min())
+            agent.bound = int(value_costs(local.size, self.bucket, {}).min())
 
     async def pass_values(self, value: int | None) -> None:
         """Take the `value` that the search gave it, or else choose one. Then tell those that depend on it."""
@@ -85,13 +82,7 @@ class Reduction:
         if value is None:
             separator = sorted({x for scope in self.bucket for x in scope} - {agent.number})
             mail = await one_from_each(Value, separator)
-            value = int(self._costs({x: m.value for x, m in zip(separator, mail, strict=True)}).argmin())
+            values = {x: message.value for x, message in zip(separator, mail, strict=True)}
+            value = int(value_costs(self.local.size, self.bucket, values).argmin())
         agent.send_all(self.dependants, Value(value))
         agent.value = int(self.local.positions[value])
-
-    def _costs(self, values: dict[int, int]) -> Costs:
-        """What each of its own values costs in its bucket, given the other variables' values."""
-        total = np.zeros(self.local.size, np.int64)
-        for scope, costs in self.bucket.items():
-            total = np.minimum(total + costs[tuple(values.get(x, slice(None)) for x in scope)], FORBIDDEN)
-        return total

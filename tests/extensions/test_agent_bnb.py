@@ -349,7 +349,6 @@ def test_a_limit_on_nodes_leaves_a_valid_bound_that_rises():
     for problem in rlfa(14, 22, seed=2000), two_parts(2000):
         optimum, bounds = solve(problem, "cec-bnb").objective, []
         needed = solve(problem, NAME).metrics.search_nodes
-        # A limit just under all the nodes narrows the last batch, and the search may then still finish.
         for nodes in 1, 2, 5, needed // 4, needed // 2, 9 * needed // 10:
             result = solve(problem, NAME, budget=Budget(nodes=nodes))
             assert_brackets(problem, result, optimum)
@@ -358,6 +357,14 @@ def test_a_limit_on_nodes_leaves_a_valid_bound_that_rises():
             bounds.append(result.metrics.bound)
         assert result.assignment
         assert bounds[-1] < bounds[0]
+        # One node fewer than all narrows the last batch, and the search may then still finish.
+        result = solve(problem, NAME, budget=Budget(nodes=needed - 1))
+        assert result.metrics.search_nodes < needed and result.assignment
+        if result.status == "optimal":
+            assert_answers(problem, result, optimum)
+        else:
+            assert_brackets(problem, result, optimum)
+            assert result.stopped_by == "nodes"
 
 
 def test_the_assignment_of_the_last_node_allowed_is_not_lost():
@@ -371,7 +378,7 @@ def test_ctrl_c_in_any_turn_leaves_the_best_so_far_and_a_valid_bound(monkeypatch
     turns = count()
     monkeypatch.setattr(Meter, "check_time", lambda meter: next(turns))
     solve(problem, NAME)
-    for last in range(90, next(turns) - 30, 5):
+    for last in range(90, next(turns) - 30, 3):
 
         def interrupt(meter, turns=count(), last=last):  # noqa: B008
             if next(turns) == last:
@@ -404,12 +411,22 @@ def test_keeps_within_a_budget_that_it_would_otherwise_pass():
     assert (starved.stopped_by, starved.metrics.search_nodes) == ("table_bytes", 0)
 
 
-def test_only_neighbours_talk_and_the_roots_orders_keep_to_a_tree(unreduced):
-    problem = random_dcop(10, 6, 0.5, 0, seed=2000)
+def vectors_in(words):
+    at = vectors = 0
+    while at < len(words):
+        at, vectors = unpack(words, at, np.zeros(64 * len(words), np.int64), 0)[0], vectors + 1
+    return vectors
+
+
+def test_only_neighbours_talk_and_orders_and_summaries_keep_to_the_tree(unreduced):
+    problem = random_dcop(10, 6, 0.5, 0.1, seed=2000)
     edges = {frozenset(map(problem.variables.index, c.scope)) for c in problem.constraints}
-    trace = solve(problem, NAME, trace=True).trace
+    trace = [e for e in solve(problem, NAME, trace=True).trace if e.receiver is not None]  # the messages
     assert {frozenset((event.sender, event.receiver)) for event in trace} == edges
     down = {(e.sender, e.receiver) for e in trace if type(e.content).__name__ == "Order"}
+    passes = [e for e in trace if hasattr(e.content, "words")]
+    up = {(e.receiver, e.sender) for e in passes if vectors_in(e.content.words) == 3}  # with a summary
+    assert down == up
     assert len(down) == len({receiver for _, receiver in down}) == len(problem.variables) - 1
 
 

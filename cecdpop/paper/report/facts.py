@@ -155,13 +155,12 @@ class Facts:
 
     def _price(self) -> str:
         times = plotted("agent_bnb_price")
-        ahead = (
-            times[times.cec_dpop_projected_seconds < times.agent_bnb_measured_seconds]
-            .groupby("latency")
-            .x.max()
-        )
+        ahead = times[times.cec_dpop_projected_seconds < times.agent_bnb_measured_seconds]
         last = times[times.x == times.x.max()]
-        wins = [f"up to {x:g} values at {1000 * latency:g} ms" for latency, x in ahead.items()]
+        wins = [
+            f"{' or '.join(f'{x:g}' for x in own.x)} values at {1000 * own.latency.iloc[0]:g} ms"
+            for _, own in ahead.groupby("latency")
+        ]
         return (
             f"On Fig. 10's problems with {times.x.max():g} values, at latencies of "
             f"{listed(f'{1000 * latency:g}' for latency in last.latency)} ms, it takes "

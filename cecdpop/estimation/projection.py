@@ -71,7 +71,7 @@ def ended_early(run: Run, status: Status, explanation: str) -> Estimate:
         table_bytes=run.meter.bytes_held,
         rows_visited=0,
         nclo=checks,
-        seconds=seconds_for(work, run.algorithm.tables or "dense"),
+        seconds=seconds_for(work, run.algorithm.tables or "dense", run.meter.bytes_held),
         method="exact",
         status=status,
         explanation=explanation,
@@ -115,13 +115,14 @@ def project(run: Run, seed: int = 0, effort: int = 1) -> Estimate:
     nclo, checks, *in_joins = chain
     work = {"steps": _last_step(run, joins), "checks": float(checks)}
     work |= {name: float(min(amount, MOST)) for name, amount in zip(IN_JOINS, in_joins, strict=True)}
+    table_bytes = run.meter.bytes_held + sum(size.nbytes for size in sizes)
     return Estimate(
         largest_table_rows=sizes[largest].rows,
         largest_table_agent=run.network.names[joins[largest].agent.number] if sizes[largest].rows else "",
-        table_bytes=run.meter.bytes_held + sum(size.nbytes for size in sizes),
+        table_bytes=table_bytes,
         rows_visited=sum(rows),
         nclo=int(nclo),
-        seconds=seconds_for(work, kind),
+        seconds=seconds_for(work, kind, table_bytes),
         method=method,
         error=error,
         explanation=explanation,
@@ -167,7 +168,7 @@ def _bound(run: Run, more: dict[str, int], largest_rows: int, nbytes: int, expla
         table_bytes=nbytes,
         rows_visited=more["rows"],
         nclo=so_far.nclo + more["rows"],
-        seconds=seconds_for(work, run.algorithm.tables or "dense"),
+        seconds=seconds_for(work, run.algorithm.tables or "dense", nbytes),
         method="bound",
         explanation=explanation,
         work=work,

@@ -12,13 +12,26 @@ PATH = DATA / "unit_costs.json"
 BEFORE_UTIL = ("steps", "checks")
 IN_JOINS = ("tables", "lookups", "writes", "spreads")
 COUNTS = (*BEFORE_UTIL, *IN_JOINS)
+COSTS = (*COUNTS, "fresh")  # the last is what a write costs in addition, if it is to fresh memory
+REUSED_BYTES = 1e8  # beyond so many bytes of tables, a run writes to memory that the system must first supply
 
 
 @cache
 def unit_costs() -> dict[str, dict[str, float]]:
-    """By kind of table, then by count."""
+    """The seconds that each of `COSTS` takes, by kind of table."""
     return json.loads(PATH.read_text(encoding="utf-8"))
 
 
-def seconds_for(work: Mapping[str, float], kind: TableKind) -> float:
-    return fsum(amount * unit_costs()[kind][name] for name, amount in work.items())
+def fresh_share(table_bytes: float) -> float:
+    """The share of a run's writes that go to fresh memory.
+
+    >>> fresh_share(5e7), fresh_share(4e8)
+    (0.0, 0.75)
+    """
+    return 1 - REUSED_BYTES / max(table_bytes, REUSED_BYTES)
+
+
+def seconds_for(work: Mapping[str, float], kind: TableKind, table_bytes: float) -> float:
+    """The projected time of a run with these counts, whose tables take so many bytes."""
+    amounts = {**work, "fresh": work["writes"] * fresh_share(table_bytes)}
+    return fsum(amount * unit_costs()[kind][name] for name, amount in amounts.items())

@@ -110,7 +110,12 @@ def _are_equal(one: Any, other: Any) -> bool:
 
 
 def limit_panel(
-    panel: Panel, instances: int, measured: int | None, most_rows: float | None, least_bytes: float | None
+    panel: Panel,
+    instances: int,
+    measured: int | None,
+    most_rows: float | None,
+    most_seconds: float | None,
+    least_bytes: float | None,
 ) -> Panel:
     """Say how many instances a panel has, and which of them are really run."""
     require_integer("instances", instances, 1)
@@ -120,6 +125,8 @@ def limit_panel(
     if most_rows is not None:
         require_number("most_rows", most_rows, 0)
         panel = replace(panel, most_rows=float(most_rows))
+    if most_seconds is not None:
+        panel = replace(panel, most_seconds=float(require_number("most_seconds", most_seconds, 0)))
     if least_bytes is not None:
         panel = replace(panel, least_bytes=require_number("least_bytes", least_bytes, 0))
     return replace(panel, instances=int(instances))

@@ -120,6 +120,7 @@ def sweep(
     least_bytes: float | None = None,
     seeds: Iterable[int] | None = None,
     same_run_seed: bool = False,
+    most_seconds: float | None = None,
 ) -> pd.DataFrame:
     """Run `compare` on the problems of a generator, as one of its arguments varies.
 
@@ -148,8 +149,9 @@ def sweep(
         With a name: a folder such as ``<out>/results``. Its rows are read, not run, and marked `is_saved`.
         The others are computed, and no table is written.
         They have no `history` or `rounds`, and no explanation of a failure, since a record keeps none.
-    most_rows
-        With a name: a run is also skipped if it is projected to visit more rows than this. 0 skips all.
+    most_rows, most_seconds
+        With a name: a run is also skipped if it is projected to visit more rows, or to take longer, than
+        this. ``most_rows=0`` skips all.
     measure
         With a name: ``"pairs"`` counts the pairs of values that pruning leaves, and ``"feasibility"`` asks
         only whether there is a solution.
@@ -179,7 +181,7 @@ def sweep(
     folder, saved_in = arguments.checked_folder("out", out), arguments.checked_folder("saved", saved)
     check_workers(workers, scheduler)
     panel = arguments.checked_panel(generator, varies, values, fixed)
-    panel = arguments.limit_panel(panel, instances, measured, most_rows, least_bytes)
+    panel = arguments.limit_panel(panel, instances, measured, most_rows, most_seconds, least_bytes)
     panel = arguments.choose_seeds(panel, seeds)
     panel = replace(panel, root=root, order=arguments.checked_order(order, names))
     settings = Sweep(
@@ -196,8 +198,10 @@ def sweep(
     arguments.check_size(settings)
     if name is not None:
         settings = arguments.name_sweep(settings, name, measure)
-    elif (saved, most_rows, least_bytes, measure) != (None, None, None, "runs"):
-        raise InputError("saved, most_rows, least_bytes and measure are for a sweep that has a name")
+    elif (saved, most_rows, most_seconds, least_bytes, measure) != (None, None, None, None, "runs"):
+        raise InputError(
+            "saved, most_rows, most_seconds, least_bytes and measure are for a sweep that has a name"
+        )
 
     (panel,) = settings.panels
     entries, procedure = make_entries(settings, panel, saved_in), make_procedure(settings, panel)

@@ -109,7 +109,7 @@ def add_projected_seconds(row: Row, name: str) -> Row:
         return row
     work = {count: row.get(f"work_{count}", 0) for count in COUNTS}
     kind = variant(*split_name(name)).tables or "dense"
-    return row | {"projected_seconds": _six_digits(seconds_for(work, kind))}
+    return row | {"projected_seconds": _six_digits(seconds_for(work, kind, row["projected_table_bytes"]))}
 
 
 def is_hopeless(row: Row, budget: Budget, margin: float) -> bool:

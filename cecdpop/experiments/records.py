@@ -45,6 +45,7 @@ def make_record(sweep: Sweep, panel: Panel) -> Record:
         "budget": dict(vars(sweep.budget)),
         **({"seeds": list(panel.seeds)} if panel.seeds else {}),
         **({"least_bytes": panel.least_bytes} if panel.least_bytes else {}),
+        **({"most_seconds": panel.most_seconds} if panel.most_seconds < inf else {}),
         **({"own_run_seeds": True} if has_own_seeds else {}),
     }
 
@@ -67,6 +68,7 @@ def sweep_from_record(
             measured=saved["measured"],
             least_bytes=saved.get("least_bytes", 0),
             most_rows=inf if saved["most_rows"] is None else saved["most_rows"],
+            most_seconds=saved.get("most_seconds", inf),
             order=order,
             seeds=tuple(saved.get("seeds", ())) or None,
         )

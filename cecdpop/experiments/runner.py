@@ -70,6 +70,7 @@ def make_procedure(sweep: Sweep, panel: Panel) -> Procedure:
         projects_first=True,
         least_bytes=panel.least_bytes,
         most_rows=panel.most_rows,
+        most_seconds=panel.most_seconds,
         checks_answers=not sweep.counts_pairs and BNB not in algorithms and panel.measured != 0,
         forgiving=False,
     )

@@ -31,6 +31,7 @@ class Procedure:
     projects_first: bool = False  # and then skips a run that is projected to be hopeless, or out of range:
     least_bytes: float = 0
     most_rows: float = inf
+    most_seconds: float = inf
     checks_answers: bool = False  # with cec-bnb, which then has a row of its own
     forgiving: bool = True  # whether bad input gives a row with the status "error", and not an exception
 
@@ -113,5 +114,6 @@ def _is_worth_running(name: str, entry: Entry, procedure: Procedure) -> bool:
     return (
         row["projected_table_bytes"] >= procedure.least_bytes
         and row["projected_rows_visited"] <= procedure.most_rows
+        and row["projected_seconds"] <= procedure.most_seconds
         and not measure.is_hopeless(row, entry.case.conditions.budget, MARGIN)
     )

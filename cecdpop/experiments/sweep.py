@@ -33,6 +33,7 @@ class Panel:
     measured: int | None = None  # how many of a point's first instances are really run; None is all
     least_bytes: float = 0  # a run is made only if it is projected to need this much
     most_rows: float = float("inf")  # and to visit no more than this
+    most_seconds: float = float("inf")  # and to take no longer than this
     order: str | tuple[str, ...] | None = None  # of the depth-first search, for the algorithms that have one
     seeds: tuple[int, ...] | None = None  # the generator's at every point, if they were chosen
 

@@ -26,9 +26,9 @@ WORKER_BYTES = 2_000_000_000
 WORTH_A_POOL = 100  # tasks; fewer are done before its processes have started
 
 
-def fitting_workers() -> int:
+def fitting_workers(bytes_each: int = WORKER_BYTES) -> int:
     """How many workers fit in the cores and the memory that this process may really use."""
-    return max(1, min(cpu_count(), free_bytes() // WORKER_BYTES))
+    return max(1, min(cpu_count(), free_bytes() // bytes_each))
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:

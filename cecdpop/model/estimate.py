@@ -36,7 +36,7 @@ class Estimate:
     explanation
         Why the run ends early, or why the amounts are a bound.
     work
-        The counts along the longest chain of agents, from which `seconds` comes.
+        The counts along the longest chain of agents, from which, with `table_bytes`, `seconds` comes.
     busiest_variables, busiest_constraints, busiest_rows
         The largest share, from 0 to 1, that one agent has: of the variables, by choosing their values; of the
         constraints, by joining them (those on one scope count as one); and of the rows visited. These may be

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from cecdpop.estimation.unit_costs import COUNTS
+from cecdpop.estimation.unit_costs import COSTS, fresh_share
 from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE
 from cecdpop.tables import TableKind
 
@@ -22,8 +22,9 @@ def fit_unit_costs(runs: pd.DataFrame) -> dict[str, dict[str, float]]:
         done.algorithm.map(lambda name: ALGORITHMS[name].tables),
         done.simulated_seconds.to_numpy(),
     )
+    done = with_fresh_writes(done)
     counted: dict[str, pd.Series] = {}
-    for kind, count in product(get_args(TableKind), COUNTS):
+    for kind, count in product(get_args(TableKind), COSTS):
         name = _cost_name(kind, count)
         counted[name] = counted.get(name, 0) + done[f"work_{count}"].where(kinds == kind, 0)
     work = pd.DataFrame(counted).to_numpy()
@@ -34,12 +35,17 @@ def fit_unit_costs(runs: pd.DataFrame) -> dict[str, dict[str, float]]:
         fitted *= np.exp(np.log(seconds / (work @ fitted)) @ shares / shares.sum(axis=0))
         fitted = np.maximum(fitted, 1e-15)
     costs = {name: float(f"{cost:.3g}") for name, cost in zip(counted, fitted, strict=True)}
-    return {kind: {count: costs[_cost_name(kind, count)] for count in COUNTS} for kind in get_args(TableKind)}
+    return {kind: {count: costs[_cost_name(kind, count)] for count in COSTS} for kind in get_args(TableKind)}
+
+
+def with_fresh_writes(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add the column `work_fresh`, so that the runs have a count for each of the unit costs."""
+    return runs.assign(work_fresh=runs.work_writes * runs.projected_table_bytes.map(fresh_share))
 
 
 def _cost_name(kind: str, count: str) -> str:
     """Kinds of table share a cost where they run the same code. Tries and diagrams differ in writes."""
-    if count in ("checks", "spreads"):
+    if count in ("checks", "spreads", "fresh"):
         return count
     if count in ("lookups", "tables") and kind != "dense":
         return f"sparse {count}"

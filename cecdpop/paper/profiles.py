@@ -6,18 +6,21 @@ from typing import Any
 
 from cecdpop.errors import InputError, require_integer, unknown
 from cecdpop.experiments.arguments import checked_algorithms
-from cecdpop.experiments.workers import check_workers
+from cecdpop.experiments.workers import check_workers, fitting_workers
 from cecdpop.model.budget import Budget
 from cecdpop.paper.settings import COMMITTED
 from cecdpop.replacing import check_out
-from cecdpop.solving.algorithms import can_be_projected
+from cecdpop.solving.algorithms import can_be_projected, takes_order
 
-# At each of the paper's own points: the problems, how many are really solved, and up to how many rows.
+# At each of the paper's own points: the problems, how many of them may be really solved (None is all), and
+# the most rows or seconds that such a run may be projected to take.
 STATED_SIZES: dict[str, dict[str, Any]] = {
-    "smoke": {"instances": 2, "measured": 1, "most_rows": 1e6},
-    "quick": {"instances": 30, "measured": 1, "most_rows": 2e7},
-    "paper": {"instances": 30, "measured": 10, "most_rows": None},
+    "smoke": {"instances": 2, "measured": 1, "most_rows": 1e6, "most_seconds": None},
+    "quick": {"instances": 30, "measured": 1, "most_rows": 2e7, "most_seconds": None},
+    "paper": {"instances": 30, "measured": None, "most_rows": None, "most_seconds": 30},
 }
+PAPER_BUDGET = Budget(table_bytes=4_000_000_000, rows=100_000_000_000)
+PAPER_WORKER_BYTES = 7_000_000_000  # a run within that budget also needs room to grow and copy its tables
 QUICK_POINTS = 4
 
 
@@ -35,7 +38,14 @@ def sweep_options(
         raise unknown("profile", profile, STATED_SIZES)
     check_options(out, redraw, workers, scheduler)
     where = {"saved": COMMITTED, "most_rows": 0} if redraw else {"out": out}
+    if workers is None and profile == "paper" and not redraw and not scheduler:
+        workers = workers_for(profile)
     return where | {"workers": workers, "scheduler": scheduler}
+
+
+def workers_for(profile: str | None) -> int:
+    """How many processes fit this machine, when each makes the largest runs of a profile."""
+    return fitting_workers(PAPER_WORKER_BYTES) if profile == "paper" else fitting_workers()
 
 
 def stated_options(
@@ -43,23 +53,28 @@ def stated_options(
     algorithms: Sequence[str],
     instances: int | None = None,
     measured_instances: int | None = None,
-    max_bytes: int = Budget.table_bytes,
-    max_rows: int = Budget.rows,
+    max_bytes: int | None = Budget.table_bytes,
+    max_rows: int | None = Budget.rows,
+    order: str | Sequence[str] | None = None,
 ) -> dict[str, Any]:
     """The keywords that say how much of a `sweep` at the paper's sizes a profile really runs.
 
     A search or a local search cannot be projected, so with one among the `algorithms` every problem is run.
-    Whoever sets another budget gets every run that fits it.
+    A limit of None is the profile's own, and whoever sets another budget gets every run that fits it.
+    The `order` is left out if none of the algorithms has a depth-first tree.
 
     >>> options = stated_options("quick", ["dpop", "cec-dpop"])
     >>> options["instances"], options["measured"], options["most_rows"]
     (30, 1, 20000000.0)
     """
-    options = STATED_SIZES[profile] | {"budget": checked_limits(max_bytes, max_rows)}
-    if not all(map(can_be_projected, checked_algorithms(algorithms))):
+    usual, names = PAPER_BUDGET if profile == "paper" else Budget(), checked_algorithms(algorithms)
+    options = STATED_SIZES[profile] | {"budget": checked_limits(max_bytes, max_rows, usual)}
+    if not all(map(can_be_projected, names)):
         options["measured"] = None
-    if options["budget"] != Budget():
-        options["most_rows"] = None
+    if options["budget"] != usual:
+        options |= {"most_rows": None, "most_seconds": None}
+    if order is not None and any(map(takes_order, names)):
+        options["order"] = order
     if instances is not None:
         options["instances"] = instances
     if measured_instances is not None:
@@ -88,9 +103,9 @@ def check_options(
     check_workers(workers, scheduler)
 
 
-def checked_limits(max_bytes: Any, max_rows: Any) -> Budget:
-    """The budget that two parameters of a notebook stand for. None keeps the default."""
-    budget = Budget()
+def checked_limits(max_bytes: Any, max_rows: Any, usual: Budget | None = None) -> Budget:
+    """The budget that two parameters of a notebook stand for. None keeps the `usual` limit."""
+    budget = usual or Budget()
     for name, limit, value in ("max_bytes", "table_bytes", max_bytes), ("max_rows", "rows", max_rows):
         try:
             budget = budget if value is None else replace(budget, **{limit: value})

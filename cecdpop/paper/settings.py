@@ -72,7 +72,8 @@ SWEEPS = {
     name: _committed_sweep(name) for names in (*ITEM_SWEEPS.values(), *SIDE_SWEEPS.values()) for name in names
 }
 FIGURES = {item: SWEEPS[item] for item in _FIGURES}
-OTHER_READING, OTHER_ROOT = "other reading", "other root"  # the panels of the table "robustness" end in these
+# The panels of the table "robustness" end in these.
+OTHER_READING, OTHER_ROOT, OTHER_ORDER = "other reading", "other root", "other order"
 # Tables of runs in formats 1 and 2 had other settings for this panel, and `verify` still checks them.
 SETTINGS_BEFORE_FORMAT_3 = {("fig14", SCALED): {"n": 9, "density": 0.5}}
 

@@ -9,6 +9,7 @@ from cecdpop.model.costs import cost_network
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.phases.agent import Mask
+from cecdpop.running.placement import Order, priorities
 from cecdpop.running.run import Run
 from cecdpop.solving.algorithms import variant
 from cecdpop.solving.arguments import checked_budget, checked_root
@@ -50,12 +51,13 @@ def propagate(
     root: str | None = None,
     budget: Budget | None = None,
     without: Collection[str] = (),
+    order: Order = None,
 ) -> Propagation:
     """Run an algorithm's phases up to UTIL, and give what the agents then know.
 
     Parameters
     ----------
-    problem, algorithm, root, budget, without
+    problem, algorithm, root, budget, without, order
         As for `solve`.
 
     Returns
@@ -70,8 +72,9 @@ def propagate(
     ((2, 3, 4), 6)
     """
     root_number, budget = checked_root(problem, root), checked_budget(budget)
-    names = problem.variables
-    run = Run(cost_network(problem), names, variant(algorithm, without), root_number, budget)
+    names, chosen = problem.variables, variant(algorithm, without)
+    ranks = priorities(order, names, chosen)
+    run = Run(cost_network(problem), names, chosen, root_number, budget, priorities=ranks)
     outcome = run.prepare()
     domains = {
         x: tuple(value for value, left in zip(values, agent.domains[agent.number], strict=True) if left)

@@ -6,7 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import Any
 
-from cecdpop.experiments.workers import fitting_workers, process_pool
+from cecdpop.experiments.workers import process_pool
+from cecdpop.paper.profiles import workers_for
 from cecdpop.paper.report.notebooks import run_notebook
 from cecdpop.paper.report.rendering import render_notebook
 from cecdpop.paper.settings import FIGURES
@@ -19,7 +20,7 @@ LONGEST = ("fig13", "fig10", "ablation", "when_it_pays")
 
 def run_notebooks(chosen: Mapping[str, Path], out: Path, parameters: Mapping[str, Any]) -> None:
     """Each is left under `out` as run, and as a web page."""
-    workers = parameters.get("workers") or fitting_workers()
+    workers = parameters.get("workers") or workers_for(parameters.get("profile"))
     if workers == 1 or len(chosen) == 1 or parameters.get("scheduler"):
         for number, source in enumerate(chosen.values(), 1):
             print(f"[{number}/{len(chosen)}] {source.name}", file=sys.stderr)

@@ -39,7 +39,7 @@ def recompute(out: Path, workers: int | None) -> None:
     unit_costs.unit_costs.cache_clear()
     chosen = {item: path for item, path in items().items() if "profile" in parameters_of(path)}
     # The runs of many gigabytes are timed with nothing beside them, which would slow the memory.
-    run_sweep(SWEEPS["large_runs"], journal=out / JOURNAL)
+    run_notebooks({"estimates": chosen.pop("estimates")}, out, {"profile": "paper", "workers": 1})
     run_notebooks(chosen, out, {"profile": "paper", "workers": workers})
     _commit(
         (p for p in (out / "results").iterdir() if p.stem in SWEEPS or p.stem.startswith("when_it_pays")),

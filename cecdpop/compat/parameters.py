@@ -9,8 +9,8 @@ from cecdpop.errors import InputError, require_integer, require_number, unknown
 from cecdpop.experiments.arguments import check_size, recorded_arguments
 from cecdpop.experiments.sweep import Panel, Sweep, takes_argument
 from cecdpop.model.budget import Budget
-from cecdpop.paper.settings import ITEM_SWEEPS, SCALED, SIDE_SWEEPS, STATED
-from cecdpop.solving.algorithms import checked_steps, known_names, split_name
+from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SCALED, SIDE_SWEEPS, STATED
+from cecdpop.solving.algorithms import checked_steps, known_names, split_name, takes_order
 
 WITH_MATRICES = ("brc-dpop", "cec-dpop")
 OPTIONS = ("out", "redraw", "workers", "scheduler")  # how to run, as opposed to what
@@ -47,9 +47,11 @@ def configure(
         size = size._replace(measured=measured_instances)
     require_integer("seed", seed, 0)
     require_number("latency", latency, 0)
-    budget = _budget(sweep.budget, max_bytes, max_rows)
-    if budget != sweep.budget:  # whoever sets a budget wants the runs that fit it
+    usual = Budget() if item in FIGURES and profile != "paper" else sweep.budget
+    budget = _budget(usual, max_bytes, max_rows)
+    if budget != usual:  # whoever sets a budget wants the runs that fit it
         size = size._replace(most_rows=float("inf"))
+        sweep = replace(sweep, panels=tuple(replace(p, most_seconds=float("inf")) for p in sweep.panels))
     if algorithms is not None:
         known = WITH_MATRICES if sweep.counts_pairs else known_names()
         sweep = replace(sweep, algorithms=_listed("algorithms", algorithms, sweep.algorithms))
@@ -67,6 +69,8 @@ def configure(
         points = _values(changed, size, values.get(panel.parameter or ""))
         if changed.fixed != panel.fixed and values.get(panel.parameter or "") is None:
             points = _that_can_be_drawn(changed, points, panels[0].values if panel.name == SCALED else ())
+        if not any(map(takes_order, sweep.algorithms_of(panel))):
+            changed = replace(changed, order=None)
         panels.append(replace(_sized(sweep, changed, size, instances), values=points))
     sweep = replace(
         sweep, panels=tuple(panels), profile=profile, seed=seed, latency=float(latency), budget=budget
@@ -82,6 +86,10 @@ def sweeps_for(
     profile = "paper" if parameters.get("redraw") is True else parameters.get("profile", "quick")
     names = [*_SHARED, *(panel.parameter for name in ITEM_SWEEPS[item] for panel in SWEEPS[name].panels)]
     given = {name: parameters[name] for name in names if name and name in parameters}
+    if parameters.get("redraw") is True and item in (*FIGURES, "table2"):
+        _budget(
+            Budget(), given.pop("max_bytes", None), given.pop("max_rows", None)
+        )  # checked, but no run uses it
     sweeps = configure_all(item, profile, settings=settings, **given)
     for name in SIDE_SWEEPS.get(item, ()):
         sweeps[name] = configure(name, profile, seed=given.get("seed", 0), instances=given.get("instances"))

@@ -10,7 +10,7 @@ from cecdpop.paper.settings import FIGURES, SCALED, STATED
 
 class Profile(NamedTuple):
     stated: int  # instances of each of the paper's own points
-    measured: int  # how many of those are really run, if they fit
+    measured: int | None  # how many of those are really run, if they fit
     most_rows: float  # and if they are projected to visit no more
     ablated: int  # instances of those that the ablation repeats
     other: int  # instances of a point of any other panel, at most
@@ -21,7 +21,7 @@ class Profile(NamedTuple):
 PROFILES = {
     "smoke": Profile(stated=2, measured=1, most_rows=1e6, ablated=2, other=2, points=2),
     "quick": Profile(stated=30, measured=1, most_rows=2e7, ablated=5, other=2, other_points=4),
-    "paper": Profile(stated=30, measured=10, most_rows=float("inf"), ablated=30, other=50),
+    "paper": Profile(stated=30, measured=None, most_rows=float("inf"), ablated=30, other=50),
 }
 
 # The notebook parameter that holds a panel's points.

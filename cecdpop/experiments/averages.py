@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cecdpop.experiments.measure import NOT_RUN
-from cecdpop.experiments.statistics import student_quantile
+from cecdpop.experiments.statistics import interval, student_quantile
 from cecdpop.experiments.store import ANSWERED, POINT
 from cecdpop.model.outcome import Status
 
@@ -26,7 +26,8 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
     A ``projected_`` column is a geometric mean, in which a count of 0 stands as 1, and the seconds have a 95%
     interval. The other measures are arithmetic means with standard errors, and are empty unless every
-    instance was run to the end.
+    instance was run to the end. The two columns that end in ``_median`` are over all instances. In the
+    measured one an unfinished run counts as the slowest, so it is empty unless over half were finished.
     """
     measured = blank_unfinished(runs).assign(
         finished=runs.status.isin(ANSWERED),
@@ -52,4 +53,32 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     for column in _MEASURED:
         table[column] = blank_partial(column, groups[column].mean())
         table[f"{column}_se"] = blank_partial(column, groups[column].sem())
+    table["projected_seconds_median"] = blank_partial("projected_seconds", groups.projected_seconds.median())
+    table["seconds_median"] = measured.seconds.fillna(np.inf).groupby(keys).median().replace(np.inf, np.nan)
     return table.reset_index()
+
+
+def measured_speed_ups(runs: pd.DataFrame, reference: str = "cec-dpop") -> pd.DataFrame:
+    """How many times faster one algorithm really was than each other, on the problems that both solved.
+
+    Parameters
+    ----------
+    runs
+        One sweep's rows, or one panel of a table of runs.
+    reference
+        The algorithm whose time divides the others'.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each other algorithm: the number of `problems`, the geometric mean of the `measured` ratios
+        with its 95% interval (`low`, `high`), and that of the `projected` ratios on the same problems.
+    """
+    by_problem = blank_unfinished(runs).set_index(["x", "instance", "algorithm"])
+    measured, projected = (np.log(by_problem[name]).unstack() for name in ("seconds", "projected_seconds"))
+    rows = {}
+    for name in runs.algorithm[runs.algorithm != reference].unique():
+        logs = (measured[name] - measured[reference]).dropna()
+        expected = (projected[name] - projected[reference])[logs.index]
+        rows[name] = len(logs), *np.exp([logs.mean(), *interval(logs), expected.mean(skipna=False)])
+    return pd.DataFrame.from_dict(rows, "index", columns=["problems", "measured", "low", "high", "projected"])

@@ -2,26 +2,29 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import count
 from math import inf
+from operator import and_, itemgetter
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from cecdpop.errors import InputError, unknown, warn_caller
+from cecdpop.experiments.measure import NOT_RUN
 from cecdpop.experiments.stages import Entry
-from cecdpop.experiments.store import BUDGET, RUN, load_runs, save_runs
+from cecdpop.experiments.store import RUN, load_runs, save_runs
 from cecdpop.experiments.sweep import Panel, Sweep, as_json, generator_name, is_users_generator
 from cecdpop.model.budget import Budget
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.solving.algorithms import may_be_random
+from cecdpop.solving.algorithms import BNB, can_be_projected, may_be_random, takes_order
 
 Record = dict[str, Any]
 # These settle a row, beside its point and its instance's index.
 _OF_A_ROW = ("generator", "varies", "fixed", "root", "order", "measure", "seed", "latency")
+_PLACE = (*RUN, "seed", "latency")
 
 
 def make_record(sweep: Sweep, panel: Panel) -> Record:
@@ -107,15 +110,12 @@ def fill_in_saved_rows(entries: Sequence[Entry], folder: Path, sweep: Sweep, pan
     """Complete the rows that the folder's table of runs holds for the same problem, tree and budget."""
     held, about = _load_table(folder, sweep.item)
     ours, theirs = make_record(sweep, panel), about["settings"].get(panel.name)
-    if theirs and not (are_alike(ours, theirs) and ours["budget"] == theirs["budget"]):
-        return
+    held = _usable_rows(held[held.panel == panel.name], ours, theirs)
     were_measured = inf if not theirs or theirs["measured"] is None else theirs["measured"]
-    held = held[held.panel == panel.name]
-    if (theirs or {}).get("own_run_seeds") != ours.get("own_run_seeds"):
-        held = held[~held.algorithm.isin(filter(may_be_random, sweep.algorithms_of(panel)))]
-    by_place = {_place(row): row for row in held.to_dict("records")}
+    place = itemgetter(*_PLACE)
+    by_place = {place(row): row for row in held.to_dict("records")}
     for entry in entries:
-        found = [(row, by_place[_place(row)]) for row in entry.rows.values() if _place(row) in by_place]
+        found = [(row, by_place[place(row)]) for row in entry.rows.values() if place(row) in by_place]
         if not found:
             continue
         needs_runs = entry.is_measured and panel.most_rows and found[0][0]["instance"] >= were_measured
@@ -133,8 +133,25 @@ def saved_environment(folder: Path, item: str) -> dict[str, str]:
     return _load_table(folder, item)[1]["environment"]
 
 
-def _place(row: Mapping[Any, Any]) -> tuple[Any, ...]:
-    return tuple(row[column] for column in (*RUN, "seed", "latency", *BUDGET))
+def _usable_rows(held: pd.DataFrame, ours: Record, theirs: Record | None) -> pd.DataFrame:
+    """Those of a saved panel's rows that our settings would give again."""
+    if not theirs:  # formats 1 to 3 kept no settings, so only a row's own columns can tell
+        limits = (held[f"budget_{name}"] == ours["budget"][name] for name in ("table_bytes", "rows", "nodes"))
+        held, theirs = held[reduce(and_, limits)], ours | {"own_run_seeds": None}
+    if not are_alike(ours | {"order": None}, theirs | {"order": None}):
+        return held.head(0)
+    names: set[str] = {*ours["algorithms"], BNB}
+    if ours["order"] != theirs.get("order"):
+        names -= set(filter(takes_order, names))
+    if ours.get("own_run_seeds") != theirs.get("own_run_seeds"):
+        names -= set(filter(may_be_random, names))
+    solves_nothing = ours["most_rows"] == 0
+    if ours["budget"] != theirs["budget"]:
+        # A budget only says whether a run with fixed joins is made, so a sweep that makes none can read it.
+        names &= {BNB, *filter(can_be_projected, names)} if solves_nothing else set()
+    if not solves_nothing and ours.get("most_seconds", inf) > theirs.get("most_seconds", inf):
+        held = held[held.status != NOT_RUN]  # some of those that were skipped are now to be run
+    return held[held.algorithm.isin(names)]
 
 
 def _was_edited(panel: Panel, entry: Entry, saved: Sequence[Mapping[Any, Any]]) -> bool:

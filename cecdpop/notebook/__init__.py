@@ -1,6 +1,6 @@
 """A few plain functions for any experiment's notebook. docs/notebooks.md lists them."""
 
-from cecdpop.experiments.averages import summarise
+from cecdpop.experiments.averages import measured_speed_ups, summarise
 from cecdpop.experiments.statistics import interval, mean_ratio
 from cecdpop.model.quantities import byte_size, duration
 from cecdpop.notebook.drawing import (
@@ -25,6 +25,7 @@ __all__ = [
     "label",
     "mark_durations",
     "mean_ratio",
+    "measured_speed_ups",
     "save_and_show",
     "save_table",
     "summarise",

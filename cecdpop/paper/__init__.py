@@ -10,6 +10,7 @@ from cecdpop.paper.brc_problems import brc_random
 from cecdpop.paper.calibration import accuracy, projected_and_run
 from cecdpop.paper.curves import claimed_in_the_text, published_points
 from cecdpop.paper.pairs import pair_verdicts, printed_pairs
+from cecdpop.paper.phase_counts import count_phases
 from cecdpop.paper.profiles import stated_options, sweep_options, thin_out
 from cecdpop.paper.report.findings import main_finding
 from cecdpop.paper.robustness import check_directions
@@ -26,6 +27,7 @@ __all__ = [
     "claimed_in_the_text",
     "committed",
     "compared_in",
+    "count_phases",
     "finding",
     "is_papers",
     "pair_verdicts",

@@ -59,6 +59,9 @@ _FIGURES = [f"fig{number}" for number in range(10, 17)]
 ITEM_SWEEPS = {
     **{item: (item,) for item in (*_FIGURES, "table1")},
     "ablation": ("ablation_steps", "ablation_latency", "ablation_literal"),
+    "new_step": ("new_step",),
+    "problem_size": ("problem_size",),
+    "section4": ("section4",),
     "agent_bnb": ("agent_bnb", "agent_bnb_price"),
     "why_it_wins": ("trees", "one_agent"),
     "table2": tuple(_FIGURES),
@@ -67,7 +70,7 @@ ITEM_SWEEPS = {
 }
 SIDE_SWEEPS = {"fig13": ("planting",), "table2": ("robustness",)}
 # Too long to repeat at every reading: but for the paper profile, their notebooks recheck a sample.
-SAMPLED = ("agent_bnb", "why_it_wins")
+SAMPLED = ("agent_bnb", "why_it_wins", "new_step", "problem_size")
 SWEEPS = {
     name: _committed_sweep(name) for names in (*ITEM_SWEEPS.values(), *SIDE_SWEEPS.values()) for name in names
 }

@@ -72,6 +72,8 @@ class Plan:
             options |= {"instances": sweep.instances_of(panel), "measured": panel.measured}
             options |= {"latency": sweep.latency, "budget": sweep.budget}
             options["most_rows"] = None if panel.most_rows == inf else panel.most_rows
+            options["most_seconds"] = None if panel.most_seconds == inf else panel.most_seconds
+            options |= {"order": panel.order} if panel.order else {}
         options |= changes
         options["instances"] = self.given_instances or options["instances"]
         if self.redraw:

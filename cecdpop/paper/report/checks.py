@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cecdpop.errors import InputError, require_integer, require_number, unknown
-from cecdpop.experiments.arguments import checked_algorithms
+from cecdpop.experiments.arguments import checked_algorithms, checked_order
 from cecdpop.paper.profiles import checked_limits, sweep_options
 from cecdpop.paper.report.notebooks import defaults_of
 from cecdpop.paper.settings import FIGURES, SWEEPS, problems, title
@@ -43,10 +43,12 @@ def _check_value(name: str, value: Any, default: Any) -> None:
     """Check a value by itself. Most must be of the same kind as the notebook's default."""
     if name in _LEAST:
         require_integer(name, value, _LEAST[name])
-    elif name in ("latency", "time_limit"):
+    elif name in ("latency", "time_limit", "most_seconds"):
         require_number(name, value, 0)
     elif name == "algorithms":
         checked_algorithms(value)
+    elif name == "order":
+        checked_order(value, ["dpop"])
     if name == "trees" and value % 2:
         raise InputError(f"trees must be even, since each root is tried with two orders, not {value}")
     for kind, words in (bool, "True or False"), (list, "a list"), (dict, "a mapping"):

@@ -48,7 +48,10 @@ def items() -> dict[str, Path]:
     """The notebooks that reproduce something, by the start of their names: fig05_09, fig13, table1, ..."""
     found = {}
     ours = (
+        "new_step",
         "ablation",
+        "problem_size",
+        "section4",
         "agent_bnb",
         "why_it_wins",
         "estimates",

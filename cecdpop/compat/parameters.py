@@ -87,9 +87,8 @@ def sweeps_for(
     names = [*_SHARED, *(panel.parameter for name in ITEM_SWEEPS[item] for panel in SWEEPS[name].panels)]
     given = {name: parameters[name] for name in names if name and name in parameters}
     if parameters.get("redraw") is True and item in (*FIGURES, "table2"):
-        _budget(
-            Budget(), given.pop("max_bytes", None), given.pop("max_rows", None)
-        )  # checked, but no run uses it
+        # Nothing is solved, so the limits are only checked, and the committed budget stays.
+        _budget(Budget(), given.pop("max_bytes", None), given.pop("max_rows", None))
     sweeps = configure_all(item, profile, settings=settings, **given)
     for name in SIDE_SWEEPS.get(item, ()):
         sweeps[name] = configure(name, profile, seed=given.get("seed", 0), instances=given.get("instances"))

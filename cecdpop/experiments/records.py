@@ -142,9 +142,9 @@ def _usable_rows(held: pd.DataFrame, ours: Record, theirs: Record | None) -> pd.
         return held.head(0)
     names: set[str] = {*ours["algorithms"], BNB}
     if ours["order"] != theirs.get("order"):
-        names -= set(filter(takes_order, names))
+        names = {name for name in names if not takes_order(name)}
     if ours.get("own_run_seeds") != theirs.get("own_run_seeds"):
-        names -= set(filter(may_be_random, names))
+        names = {name for name in names if not may_be_random(name)}
     solves_nothing = ours["most_rows"] == 0
     if ours["budget"] != theirs["budget"]:
         # A budget only says whether a run with fixed joins is made, so a sweep that makes none can read it.

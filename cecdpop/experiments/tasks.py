@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cecdpop.errors import InputError, InputWarning, frames_of
-from cecdpop.experiments.measure import ERROR, Conditions, Instance, Row, Work, project
+from cecdpop.estimation.unit_costs import unit_costs
+from cecdpop.experiments.measure import ERROR, Conditions, Instance, Row, Work, project, run_and_project
 from cecdpop.experiments.phase_digest import LIBRARIES, algorithm_digest
 from cecdpop.experiments.problems import problem_digest
 from cecdpop.experiments.provenance import environment
@@ -72,7 +73,7 @@ class Task:
     def key(self, algorithm: str) -> str:
         """All that the algorithm's row depends on. A projection is not timed, so all items share it."""
         given, plug_in = self.conditions, self.plug_ins.get(split_name(algorithm)[0])
-        settings = [
+        settings: list[object] = [
             given.root,
             given.order_for(algorithm),
             given.seed,
@@ -80,6 +81,8 @@ class Task:
             vars(given.budget),
         ]
         settings.append(plug_in and plug_in.digest)
+        if given.latency and self.work in (project, run_and_project):  # a projection counts latency in steps
+            settings.append([costs["steps"] for costs in unit_costs().values()])
         item = None if self.only_projects else self.item
         return json.dumps([item, self.case.identity, self.work.__name__, algorithm, settings, environment()])
 

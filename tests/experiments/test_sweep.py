@@ -9,6 +9,7 @@ import pytest
 
 import cecdpop
 from cecdpop import Budget, InputError, Problem, soft, sweep
+from cecdpop.estimation.unit_costs import unit_costs
 from cecdpop.experiments import plots
 from cecdpop.experiments.store import load_runs
 from cecdpop.generators import graph_colouring, random_dcop
@@ -242,3 +243,30 @@ def test_a_run_is_skipped_unless_it_needs_the_least_bytes():
     runs = sweep(random_dcop, "n", [4, 8], {"d": 5}, "dpop", instances=2, name="t", least_bytes=2000)
     assert (runs.status == "optimal").tolist() == (runs.projected_table_bytes >= 2000).tolist()
     assert set(runs.status) == {"optimal", "not_run"}
+
+
+def test_only_the_runs_that_are_projected_to_be_short_enough_are_made(tmp_path):
+    run = partial(sweep, random_dcop, "n", [3, 9], {"d": 6}, "dpop", instances=2, name="short")
+    limit = run(measured=0).projected_seconds.median()
+    first = run(most_seconds=limit, out=tmp_path)
+    assert first.status.tolist() == ["optimal"] * 2 + ["not_run"] * 2
+    assert run(most_seconds=limit, saved=tmp_path / "results").is_saved.all()
+    longer = run(most_seconds=60, saved=tmp_path / "results")
+    assert (set(longer.status), longer.is_saved.tolist()) == ({"optimal"}, [True, True, False, False])
+
+
+def test_saved_rows_are_read_under_another_order_or_budget_only_where_that_cannot_matter(tmp_path):
+    names = ["dpop", "cec-dpop", "cec-mb-dpop"]
+    run = partial(sweep, random_dcop, "n", [5], {"d": 3}, names, instances=1, name="kept")
+    run(out=tmp_path)
+    read = partial(run, saved=tmp_path / "results")
+    assert read(order="degree").is_saved.tolist() == [False, True, True]
+    assert read(budget=Budget(rows=10**6), most_rows=0).is_saved.tolist() == [True, True, False]
+    assert not read(budget=Budget(rows=10**6)).is_saved.any()
+
+
+def test_a_projection_with_latency_is_not_reused_under_other_unit_costs(tmp_path, monkeypatch):
+    run = partial(sweep, random_dcop, "n", [5], {"d": 3}, "dpop", instances=1, measured=0, latency=1)
+    before = run(out=tmp_path).projected_seconds.item()
+    monkeypatch.setitem(unit_costs()["dense"], "steps", 2 * unit_costs()["dense"]["steps"])
+    assert run(out=tmp_path).projected_seconds.item() == pytest.approx(before, rel=0.01)

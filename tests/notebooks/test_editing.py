@@ -26,7 +26,7 @@ def test_medians_of_bytes_are_drawn_and_labelled_as_such(tmp_path):
     edits = {'quantity = "seconds"': 'quantity = "table_bytes"', 'estimator = "mean"': 'estimator = "median"'}
     names, _ = run("fig11", "figure", edits | {"palette=palette": 'palette="Set2"'}, out=tmp_path, **TINY)
     medians = names["runs"].query("algorithm == 'dpop'").groupby("x").projected_table_bytes.median()
-    assert np.allclose(names["ours"].lines[0].get_ydata(), medians)
+    assert np.allclose(names["axes"]["projected"].lines[0].get_ydata(), medians)
     words = words_on(names["figure"])
     assert "Bytes of all tables" in words and "medians of 5 problems" in words
     assert not re.search(r"runtime|second|year|geometric|95%", words)
@@ -54,9 +54,9 @@ def test_problems_without_a_solution_pass_the_check(tmp_path):
 def test_a_search_and_a_local_search_are_run_on_every_problem_and_drawn(tmp_path):
     names, _ = run("fig11", "figure", algorithms=["dpop", "agent-bnb", "dsa"], out=tmp_path, **TINY)
     assert "not_run" not in set(names["runs"].status)
-    dots, crosses = (marks.get_offsets() for marks in names["ours"].collections[-2:])
+    dots, crosses = (marks.get_offsets() for marks in names["axes"]["measured"].collections[:2])
     assert (len(dots), len(crosses)) == (20, 10)
-    assert "crosses ended without a proof" in names["ours"].get_title()
+    assert "Crosses ended without a proof" in words_on(names["figure"])
 
 
 def test_the_template_compares_a_local_search_with_a_search(tmp_path):

@@ -1,5 +1,6 @@
 """Users have copies of the released notebooks, and scripts that name the released modules."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,11 +18,17 @@ SMOKE = {"profile": "smoke"}
 RECOMPUTED = {"benchmark": SMOKE, "fig13_version1": SMOKE, "fig16_rlfa_number_of_variables": SMOKE}
 
 
+def parameters_for(path):
+    # These copies have another order than the committed runs, so a redraw projects their baselines anew.
+    has_other_order = path.parent.name == "981c4e4" and re.match("fig1|table2|ablation", path.stem)
+    return RECOMPUTED.get(path.stem, {"redraw": True} | ({"instances": 1} if has_other_order else {}))
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_released_notebook_runs_and_draws(path, tmp_path, monkeypatch):
     """In this process, since a kernel for each would take minutes."""
     monkeypatch.chdir(tmp_path)
-    names, _ = run_cells(nbformat.read(path, 4).cells, **RECOMPUTED.get(path.stem, {"redraw": True}))
+    names, _ = run_cells(nbformat.read(path, 4).cells, **parameters_for(path))
     if path.stem == "write_your_own_algorithm":
         assert "feasible" in set(names["runs"].status)
     elif "out" in names:

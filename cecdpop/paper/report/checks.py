@@ -35,6 +35,8 @@ def check_given(chosen: Mapping[str, Path], given: Mapping[str, Any]) -> None:
             _check_value(name, value, own[name])
         if item == "table2":
             _check_table2(changed)
+        elif item == "problem_size":
+            _check_sizes(own | changed)
         elif item in (*FIGURES, "table1"):
             _check_figure(item, changed)
 
@@ -72,6 +74,15 @@ def _check_figure(item: str, changed: Mapping[str, Any]) -> None:
     for name in checked_algorithms(changed.get("algorithms", "cec-dpop")) if item == "table1" else ():
         if split_name(name)[0] not in _WITH_MATRICES:
             raise unknown("algorithm", name, _WITH_MATRICES)
+
+
+def _check_sizes(parameters: Mapping[str, Any]) -> None:
+    for figure, setting in parameters["settings"].items():
+        if figure not in FIGURES:
+            raise unknown("figure in settings", figure, FIGURES)
+        sweep = problems(figure, _listed("sizes", parameters["sizes"]), **setting) | {"varies": "n"}
+        sweep["fixed"].pop("n", None)
+        _draw_each("sizes", sweep)
 
 
 def _check_table2(changed: Mapping[str, Any]) -> None:

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from cecdpop.paper.report.refresh import keep_outputs
+from cecdpop import sweep
+from cecdpop.paper.report.refresh import keep_outputs, run_calibration
+from cecdpop.paper.settings import SWEEPS
 from cecdpop.paper.report.rendering import WIDGET
 
 
@@ -24,3 +28,13 @@ def test_only_lasting_outputs_are_kept(tmp_path):
     lasting = [answer, *(new_output("display_data", still) for still in stills)]
     assert [(cell.outputs, cell.metadata) for cell in nbformat.read(kept, 4).cells] == [(lasting, {})]
     assert "/home" not in kept.read_text()
+
+
+def test_the_notebook_commits_the_very_runs_that_the_costs_were_fitted_to(tmp_path):
+    committed = SWEEPS["calibration"]
+    panel = replace(committed.panels[0], values=committed.panels[0].values[:1])
+    fitted = run_calibration(replace(committed, panels=(panel,), instances=1), tmp_path, workers=1)
+    given = {"name": "calibration/random", "instances": 1, "out": tmp_path}
+    again = sweep(panel.generator, "n", panel.values, panel.fixed, committed.algorithms, **given)
+    assert again.attrs["computed"] == 0
+    assert again.simulated_seconds.round(9).tolist() == fitted.simulated_seconds.dropna().tolist()

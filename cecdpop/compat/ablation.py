@@ -4,11 +4,11 @@ from itertools import combinations
 
 import pandas as pd
 
+from cecdpop.compat.findings import STEP_NAMES as NAMES
 from cecdpop.compat.settings import ABLATED
 from cecdpop.experiments.averages import blank_unfinished
 from cecdpop.experiments.statistics import pivot_by_instance, speed_up
 from cecdpop.model.outcome import Status
-from cecdpop.paper.report.findings import STEP_NAMES as NAMES
 from cecdpop.solving.algorithms import CROSS_EDGE, SPARSE, variant_name
 
 

@@ -6,11 +6,11 @@ from statistics import NormalDist
 
 import pandas as pd
 
+from cecdpop.compat.extension_findings import AC, ALL, CEC, POOLED, SPARSE_TREE
 from cecdpop.compat.settings import MAX_SUM_VARIANTS, MB_VARIANTS
 from cecdpop.experiments.statistics import pivot_by_instance, speed_up, student_quantile
 from cecdpop.experiments.store import INSTANCE
 from cecdpop.model.outcome import Status
-from cecdpop.paper.report.extensions import AC, ALL, CEC, POOLED, SPARSE_TREE
 from cecdpop.solving.algorithms import BNB
 
 # (before, after): the first three multiply to the last.

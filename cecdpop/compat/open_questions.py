@@ -10,6 +10,7 @@ from IPython.display import Image, Markdown
 from cecdpop.compat import extension_gains as gains
 from cecdpop.compat import tables
 from cecdpop.compat.drawings.open_questions import draw_max_sum, draw_memory
+from cecdpop.compat.extension_findings import budget_name, of_extensions, signed_points
 from cecdpop.compat.parameters import OPTIONS, sweeps_for
 from cecdpop.compat.settings import MAX_SUM, MB_VARIANTS
 from cecdpop.compat.sources import obtain
@@ -17,7 +18,6 @@ from cecdpop.compat.study import Study
 from cecdpop.experiments.agreement import check_planted
 from cecdpop.model.outcome import Status
 from cecdpop.notebook.words import factor, span
-from cecdpop.paper.report.extensions import budget_name, of_extensions, signed_points
 from cecdpop.paper.settings import ITEM_SWEEPS
 from cecdpop.paper.sources import committed
 from cecdpop.solving.algorithms import BNB

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import isnan
 
-from cecdpop.model.quantities import two_digits
+from cecdpop.model.quantities import duration, two_digits
 
 
 def factor(value: float) -> str:
@@ -30,6 +30,16 @@ def span(values: Iterable[float]) -> str:
     """The least and the greatest of some factors."""
     ordered = sorted(values)
     return " to ".join(dict.fromkeys([factor(ordered[0]), factor(ordered[-1])]))
+
+
+def from_to(seconds: Iterable[float]) -> str:
+    """The least and the greatest of some times.
+
+    >>> from_to([3, 0.02])
+    '20 ms to 3 s'
+    """
+    ordered = sorted(seconds)
+    return f"{duration(ordered[0])} to {duration(ordered[-1])}"
 
 
 def listed(words: Iterable[str]) -> str:

@@ -12,7 +12,6 @@ from cecdpop.paper.curves import claimed_in_the_text, published_points
 from cecdpop.paper.pairs import pair_verdicts, printed_pairs
 from cecdpop.paper.phase_counts import count_phases
 from cecdpop.paper.profiles import stated_options, sweep_options, thin_out
-from cecdpop.paper.report.findings import main_finding
 from cecdpop.paper.robustness import check_directions
 from cecdpop.paper.settings import COMMITTED, compared_in, is_papers, problems
 from cecdpop.paper.sources import committed, plotted, source_of
@@ -51,6 +50,8 @@ __all__ += _RETIRED
 def finding() -> Any:
     """The main finding of the committed results, as Markdown for a notebook."""
     from IPython.display import Markdown
+
+    from cecdpop.paper.report.findings import main_finding
 
     return Markdown(main_finding())
 

@@ -4,6 +4,8 @@ import pandas as pd
 
 from cecdpop.paths import DATA
 
+AGREE_WITHIN = 2  # percentage points: about what reading a curve and rounding a range can lose
+
 
 def published_points(item: str | None = None) -> pd.DataFrame:
     """A figure's published points, or all: `paper_seconds`, and half the error bar as `paper_error`."""
@@ -17,6 +19,12 @@ def claimed_ranges() -> pd.DataFrame:
     reductions = 100 - 100 * seconds.rdiv(seconds["cec-dpop"], axis=0).rename_axis(columns="baseline")
     drawn = reductions.stack().groupby(["item", "baseline"]).agg(curves_low="min", curves_high="max")
     return pd.read_csv(DATA / "paper" / "table2.csv").join(drawn, on=["item", "baseline"])
+
+
+def differs_from_its_curves(ranges: pd.DataFrame) -> pd.Series:
+    """Which of the `claimed_ranges` the published curves do not give."""
+    gaps = pd.concat([ranges.low - ranges.curves_low, ranges.high - ranges.curves_high], axis=1)
+    return gaps.abs().max(axis=1).round() > AGREE_WITHIN
 
 
 def claimed_in_the_text(item: str) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from cecdpop.experiments.statistics import SpeedUp, pivot_by_instance, speed_up
 from cecdpop.paper.calibration import with_fresh_writes
 from cecdpop.paper.settings import OTHER_ORDER, OTHER_READING, OTHER_ROOT, SCALED, STATED
 from cecdpop.paper.verdicts import Claim, claimed_speed_up, runtime_claims
-from cecdpop.solving.algorithms import variant
+from cecdpop.solving.algorithms import takes_order, variant
 
 COST_ERROR = 3
 COUNTS_ALONE, WRONG_COSTS, MEASURED = "counts alone", "wrong unit costs", "measured, scaled down"
@@ -46,6 +46,8 @@ def check_directions(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
             OTHER_ORDER: claimed_speed_up(claim, others[others.panel == f"{claim.item} {OTHER_ORDER}"]),
             MEASURED: claimed_speed_up(claim, blank_unfinished(figure[figure.panel == SCALED]), "seconds"),
         }
+        if not takes_order(claim.baseline):
+            del checks[OTHER_ORDER]
         for check, found in checks.items():
             if found:
                 holds = direction(found) == direction(verdict)

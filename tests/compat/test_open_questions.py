@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from cecdpop.compat import extension_gains as gains
+from cecdpop.compat.extension_findings import of_max_sum, of_memory
 from cecdpop.compat.settings import MAX_SUM_VARIANTS, MB_VARIANTS
-from cecdpop.paper.report.extensions import of_max_sum, of_memory
 
 
 def runs_of(column, amounts):

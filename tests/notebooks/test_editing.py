@@ -56,7 +56,7 @@ def test_a_search_and_a_local_search_are_run_on_every_problem_and_drawn(tmp_path
     assert "not_run" not in set(names["runs"].status)
     dots, crosses = (marks.get_offsets() for marks in names["axes"]["measured"].collections[:2])
     assert (len(dots), len(crosses)) == (20, 10)
-    assert "Crosses ended without a proof" in words_on(names["figure"])
+    assert "Crosses have no proof" in words_on(names["figure"])
 
 
 def test_the_template_compares_a_local_search_with_a_search(tmp_path):

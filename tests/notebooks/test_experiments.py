@@ -21,7 +21,19 @@ POINT = {"n": [8], "d": [6], "density": [0.6], "hard": [0.2]}
 
 @pytest.mark.parametrize(
     "item",
-    [*FIGURES, "table1", "table2", "ablation", "agent_bnb", "why_it_wins", "estimates", "open_questions", "new_step", "problem_size", "section4"],
+    [
+        *FIGURES,
+        "table1",
+        "table2",
+        "ablation",
+        "agent_bnb",
+        "why_it_wins",
+        "estimates",
+        "open_questions",
+        "new_step",
+        "problem_size",
+        "section4",
+    ],
 )
 def test_the_defaults_are_the_committed_settings_and_give_the_committed_numbers(item, tmp_path):
     """If a default differed, its rows would not be committed ones, and the notebook would say so."""
@@ -85,9 +97,11 @@ def test_the_order_changes_only_the_depth_first_baselines(tmp_path):
 def test_the_committed_real_runs_stand_in_only_for_the_usual_settings(tmp_path):
     given = {"profile": "smoke", "stated_values": [0.9], "out": tmp_path}
     names, _ = run("fig12", "figure", **given)
-    assert "MEASURED (committed results)" in names["axes"]["measured"].get_title()
+    assert "Measured (committed results)" in names["figure"].legends[0].get_title().get_text()
     committed = plotted("fig12").query("x == 0.9").set_index("algorithm").seconds_median
-    assert names["numbers"].set_index("algorithm").seconds_median.to_dict() == pytest.approx(committed.to_dict())
+    assert names["numbers"].set_index("algorithm").seconds_median.to_dict() == pytest.approx(
+        committed.to_dict()
+    )
     for change in {"seed": 1}, {"order": None}, {"latency": 1}, {"instances": 1}:
         assert run("fig12", "medians", **given, **change)[0]["timed_source"] == "this run, smoke profile"
 

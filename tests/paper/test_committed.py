@@ -1,15 +1,11 @@
 """The committed results are the whole paper profile, on the seeds and versions that the project names."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
-from cecdpop.compat.ablation import TREES, speed_ups, winning_latency
-from cecdpop.compat.calibration import baseline_ratios
 from cecdpop.compat.parameters import configure
 from cecdpop.compat.sources import committed_runs
 from cecdpop.experiments.agreement import check_planted
-from cecdpop.model.quantities import YEAR
 from cecdpop.paper.curves import published_points
 from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SAMPLED, SCALED, STATED, SWEEPS
 from cecdpop.paper.sources import committed, plotted
@@ -42,32 +38,12 @@ def test_every_published_point_has_our_value_from_30_instances_and_every_claim_a
     assert (len(verdicts), verdicts.verdict.str.startswith("no verdict").any()) == (20, False)
 
 
-def test_the_reports_fixed_sentences_hold_for_the_committed_results():
-    effects = plotted("ablation_steps").query("basis == 'projected'")
-    logs = np.log(effects.pivot(index="panel", columns="step", values="seconds"))
-    assert (logs["AC"] + logs["sparse"] > 0.9 * logs.sum(axis=1)).all()
-    assert (
-        effects.query("step == 'BFS'").least.min() < 0.2 and effects.query("step == 'BFS'").most.max() > 100
-    )
-    assert plotted("busiest_agent").set_index("algorithm").loc["cec-dpop", ["variables", "rows"]].min() > 0.5
-    assert plotted("fig14").query("algorithm == 'cec-dpop'").projected_seconds.min() > 2 * YEAR
-    slowest = (
-        plotted("ablation_latency").query("x == x.max() and algorithm != 'cec-bnb'").sort_values("seconds")
-    )
-    assert set(slowest.groupby("panel").head(2).algorithm) == {"bfs-dpop", "cec-dpop"}
-    of_cec = plotted("open_questions").query("measure == 'nclo' and step == 'then CeC'")
-    pooled = plotted("open_questions_gains").query("panel == 'All settings' and step == 'then CeC'")
-    assert (of_cec.low < 1).all() and pooled.low.item() < 0 < pooled.high.item()
-    ratios = baseline_ratios(committed(["baselines"]))
-    assert (ratios.ours / ratios.theirs).between(1 / 2, 2).all()
-    assert winning_latency(speed_ups(committed(["ablation_latency"]), TREES)).latency.notna().all()
-    left = (
-        committed(["planting"])
-        .assign(left=lambda runs: runs.values_after_ac / runs.x)
-        .groupby("x")
-        .left.mean()
-    )
-    assert left.is_monotonic_decreasing
+def test_every_stated_run_that_is_projected_to_fit_4_gb_and_30_s_was_made():
+    runs = committed(FIGURES).query("panel == @STATED and algorithm != 'cec-bnb'")
+    fits = (runs.projected_table_bytes <= 4e9) & (runs.projected_seconds <= 30)
+    assert fits.sum() > 3000 and "not_run" not in set(runs.status[fits])
+    assert set(runs.stopped_by.dropna()) == {"table_bytes"}
+    assert {panel.order for sweep in FIGURES.values() for panel in sweep.panels} == {"degree"}
 
 
 def test_agent_bnb_really_solves_every_figure_in_less_than_the_papers_seconds():

@@ -21,6 +21,7 @@ def made_up(speed_up, points=range(26, 41), panel="as stated", baseline="brc-dpo
     fixed |= dict.fromkeys(
         ["budget_table_bytes", "budget_rows", "budget_nodes", *(f"work_{c}" for c in COUNTS)], 0
     )
+    fixed["projected_table_bytes"] = 1
     for x, i in product(points, range(30)):
         base, noise = rng.lognormal(0, 3), 1.5 if i % 2 else 1 / 1.5
         for name, seconds, count in (

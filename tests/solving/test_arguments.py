@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from cecdpop import Budget, InputError, estimate, inspect, solve, to_networkx
+from cecdpop import Budget, InputError, estimate, inspect, propagate, solve, to_networkx
 from cecdpop.generators import random_dcop
 from cecdpop.model.costs import cost_network
 from cecdpop.phases.dfs_tree import Token
@@ -26,6 +26,8 @@ def test_an_order_gives_the_tree_of_a_plain_depth_first_search(seed):
         result = solve(problem, "dpop", order=order, trace=True)
         tree = [(names[e.sender], names[e.receiver]) for e in result.trace if isinstance(e.content, Token)]
         assert tree == list(expected)
+        parents = propagate(problem, "dpop", order=order).tree.parents
+        assert {(parent, x) for x, parent in parents.items() if parent} == set(tree)
         assert_answers(problem, result, brute_force(problem))
         projected = estimate(problem, "dpop", order=order)
         assert projected.nclo == result.metrics.nclo
@@ -43,7 +45,7 @@ def test_an_order_gives_the_tree_of_a_plain_depth_first_search(seed):
         ("dpop", ["x1", "x1"], "twice"),
     ],
 )
-@pytest.mark.parametrize("call", [solve, estimate])
+@pytest.mark.parametrize("call", [solve, estimate, propagate])
 def test_an_order_that_cannot_apply_is_refused(call, algorithm, order, words):
     with pytest.raises(InputError, match=words):
         call(random_dcop(4, 2), algorithm, order=order)

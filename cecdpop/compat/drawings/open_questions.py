@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 
 from cecdpop.compat import extension_gains as gains
 from cecdpop.compat.drawings import parts
+from cecdpop.compat.extension_findings import budget_name
 from cecdpop.compat.settings import MAX_SUM_VARIANTS
 from cecdpop.experiments.sweep import Sweep
-from cecdpop.paper.report.extensions import budget_name
 from cecdpop.viz.style import STYLES, Style, paper_style, style_of
 
 MAX_SUM_NAMES = ("Max-Sum", "Max-Sum after AC", "CeC-Max-Sum")

@@ -10,16 +10,19 @@ import mistune
 import pandas as pd
 from markupsafe import escape
 
-from cecdpop.paper.report.facts import Facts
+from cecdpop.paper.report import tables
+from cecdpop.paper.report.findings import answers
 from cecdpop.paper.report.notebooks import items
+from cecdpop.paper.report.numbers import all_numbers
 from cecdpop.paper.report.rendering import TEMPLATES
 from cecdpop.paper.settings import COMMITTED_FIGURES, FIGURES, STATED, title
-from cecdpop.paper.verdicts import runtime_verdicts
+from cecdpop.paper.sources import plotted
+from cecdpop.paper.verdicts import RULE, runtime_verdicts
 from cecdpop.paper.verify import Check
 from cecdpop.replacing import write_file
 from cecdpop.solving.algorithms import label
 
-ALWAYS_SHOWN = ("headline", "table2")  # the committed ones, if a run did not draw its own
+ALWAYS_SHOWN = ("table2", "seconds", "new_step")  # the committed ones, if a run did not draw its own
 _CONTENTS = "<!--contents-->"
 # From a figure's name and its notebook's item: its picture, and its links by their words. None leaves it out.
 Finder = Callable[[str, str], tuple[str, dict[str, str]] | None]
@@ -41,7 +44,7 @@ def as_markdown() -> str:
     def find(name: str, item: str) -> tuple[str, dict[str, str]]:
         return f"../figures/{name}.png", _links(f"../notebooks/{items()[item].name}", f"../figures/{name}")
 
-    return _render(Facts(), find, None)
+    return _render(find, None)
 
 
 def write_report(out: Path, run: ThisRun) -> Path:
@@ -56,7 +59,7 @@ def write_report(out: Path, run: ThisRun) -> Path:
             return None
         return f"data:image/png;base64,{b64encode((png / f'{name}.png').read_bytes()).decode()}", links
 
-    body = str(mistune.create_markdown(escape=False, plugins=["table"])(_render(Facts(), find, run)))
+    body = str(mistune.create_markdown(escape=False, plugins=["table"])(_render(find, run)))
     body = re.sub(r"<(h[23])>(.*)</", lambda tag: f'<{tag[1]} id="{_anchor(tag[2])}">{tag[2]}</', body)
     page = TEMPLATES.get_template("page.html.jinja").render(
         body=body, title="CeC-DPOP: a replication", style=""
@@ -74,7 +77,7 @@ def _anchor(heading: str) -> str:
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
-def _render(facts: Facts, find: Finder, run: ThisRun | None) -> str:
+def _render(find: Finder, run: ThisRun | None) -> str:
     def figure(name: str, caption: str, item: str) -> str:
         if (found := find(name, item)) is None:
             return ""
@@ -82,26 +85,34 @@ def _render(facts: Facts, find: Finder, run: ThisRun | None) -> str:
         image = f'<img src="{found[0]}" alt="{title(name)}">'
         return f"<figure>\n{image}\n<figcaption>{escape(caption)} {links}</figcaption>\n</figure>"
 
-    departures = _departures(facts, run) if run else pd.DataFrame(columns=["item", "words"])
+    departures = _departures(run) if run else pd.DataFrame(columns=["item", "words"])
     text = TEMPLATES.get_template("article.md.jinja").render(
-        facts=facts, figure=figure, run=run, departures=departures, figures=FIGURES, contents=_CONTENTS
+        n=all_numbers(),
+        answers=answers(),
+        rule=RULE,
+        verdict_table=tables.markdown(tables.verdict_table()),
+        share_table=tables.markdown(tables.share_table(plotted("busiest_agent"))),
+        figure=figure,
+        run=run,
+        departures=departures,
+        contents=_CONTENTS,
     )
     headings = re.findall(r"^## (.*)", text, re.MULTILINE)
     return text.replace(_CONTENTS, "\n".join(f"1. [{heading}](#{_anchor(heading)})" for heading in headings))
 
 
-def _departures(facts: Facts, run: ThisRun) -> pd.DataFrame:
+def _departures(run: ThisRun) -> pd.DataFrame:
     """The claims on which this run's verdict or speed-up is not the committed one."""
     rows = []
     for item in (item for item in FIGURES if item in run.tables):
         ours, papers = run.tables[item].attrs["settings"][STATED], FIGURES[item].panels[0]
         if ours["fixed"] != papers.fixed or not set(ours["values"]) <= set(papers.values):
             rows.append(
-                (item, "its settings are not the paper's, and the caption below is on the committed results")
+                (item, "its settings are not the paper's, and the text here is on the committed results")
             )
             continue
         both = runtime_verdicts(run.tables[item]).merge(
-            facts.verdicts, on=["item", "baseline"], suffixes=("", "_saved")
+            plotted("table2"), on=["item", "baseline"], suffixes=("", "_saved")
         )
         for v in both[
             (both.speedup != both.speedup_saved) | (both.verdict != both.verdict_saved)

@@ -1,184 +1,25 @@
-"""What the runs show, in the sentences that the report and the README share."""
+"""The three answers that open the report, the README and the first notebook."""
 
-import numpy as np
-import pandas as pd
+from functools import cache
 
-from cecdpop.model.quantities import byte_size, duration, percent
-from cecdpop.notebook.words import factor, listed, span, times
-from cecdpop.paper import calibration
-from cecdpop.paper.curves import claimed_ranges
-from cecdpop.paper.pairs import APPARENT, DOMAINS, PATH
-from cecdpop.paper.settings import STATED, figures_named, title
-from cecdpop.paper.sources import plotted
-from cecdpop.paper.verdicts import FASTER, Verdict, claimed_speed_up, runtime_claims
-from cecdpop.solving.algorithms import label
+from cecdpop.paper.report.numbers import all_numbers
+from cecdpop.paper.report.rendering import TEMPLATES
 
-STEP_NAMES = {
-    "BFS": "the BFS tree",
-    "AC": "arc consistency",
-    "sparse": "sparse tables",
-    "CeC": "cross-edge consistency",
-}
-NOTHING = "These runs have nothing to compare."
-AGREE_WITHIN = 2  # percentage points: about what reading a curve and rounding a range can lose
+ANSWERS = ("in_short", "ranking", "seconds", "new_step", "our_own")
+
+
+@cache
+def answers() -> dict[str, str]:
+    """Each paragraph of answers.md.jinja, with the committed results' numbers, on one line."""
+    module = TEMPLATES.get_template("answers.md.jinja").make_module({"n": all_numbers()})
+    return {name: " ".join(getattr(module, name)().split()) for name in ANSWERS}
 
 
 def main_finding() -> str:
-    return f"**Finding.** {headline()}"
-
-
-def headline() -> str:
-    """What holds, why, and what solves these problems. A test holds its fixed words to the results."""
-    verdicts, effects, search = map(plotted, ("table2", "ablation_steps", "agent_bnb"))
-    of_cec = effects.most[(effects.basis == "projected") & (effects.step == "CeC")]
-    return (
-        f"CeC-DPOP is projected to be faster in {verdicts.verdict.isin(FASTER).sum()} of the {len(verdicts)} "
-        "comparisons, but on the paper's harder problems it would take months or years, not seconds. "
-        "Its lead comes mostly from two older ideas, which skip what breaks a hard constraint, and partly "
-        "from solving most of the problem at one agent; the paper's new step, ruling out pairs, makes it up "
-        f"to {factor(of_cec.max())} times as fast on these problems. "
-        f"agent-bnb, our branch-and-bound search by the agents, really solves {_solved(search)} that we drew "
-        f"at the paper's settings. By setting, it typically takes {from_to(search.seconds)} with a processor "
-        f"for each agent, or {from_to(search.cpu_seconds)} of CPU time in all."
-    )
-
-
-def _solved(points: pd.DataFrame) -> str:
-    proved, tried = points.proved.sum(), points.instances.sum()
-    return f"all {tried:,} problems" if proved == tried else f"{proved:,} of the {tried:,} problems"
-
-
-def from_to(seconds: pd.Series) -> str:
-    return f"{duration(seconds.min())} to {duration(seconds.max())}"
-
-
-def of_claims(verdicts: pd.DataFrame) -> str:
-    if verdicts.empty:
-        return NOTHING
-    if (verdicts.verdict == Verdict.NONE).any():
-        return "This run is too small for a verdict on every claim."
-    faster, slower = verdicts.verdict.isin(FASTER), verdicts.verdict == Verdict.SLOWER
-    more = (verdicts.verdict == Verdict.MORE).sum()
-    words = (
-        f"At the paper's sizes, CeC-DPOP is projected to be faster in {faster.sum()} of the {len(verdicts)} "
-        f"comparisons, and in {'all' if more == faster.sum() else more} of those by more than the paper "
-        "reports."
-    )
-    exceptions = []
-    for relation, chosen in ("slower than", slower), ("level with", ~faster & ~slower):
-        for baseline, own in verdicts[chosen].groupby("baseline", sort=False):
-            exceptions.append(
-                f"{relation} {label(str(baseline))} in the paper's {figures_named(own['item'])}"
-            )
-    return f"{words} It is {', and '.join(exceptions)}." if exceptions else words
-
-
-def of_effects(effects: pd.DataFrame) -> str:
-    """From the table that the ablation plots: at the paper's sizes, if it has any of them."""
-    chosen = effects[effects.basis == effects.basis.iloc[0]].dropna(subset="seconds")
-    if chosen.empty:
-        return NOTHING
-    steps = chosen.groupby("step").seconds
-    ranked = steps.agg(lambda gains: np.log(gains).mean()).sort_values(ascending=False).index
-    gains = [f"{span(steps.get_group(step))} for {STEP_NAMES[step]}" for step in ranked]
-    return (
-        f"Averaged over every order of adding the steps, the {chosen.basis.iloc[0]} speed-up is "
-        f"{listed(gains)}. The ranges span the kinds of problem, and below 1 a step is a loss."
-    )
-
-
-def of_trees(ranges: pd.DataFrame) -> str:
-    """From the speed-ups under each choice of trees, of which the first is the usual one."""
-    if ranges.empty:
-        return NOTHING
-    claims = ranges.groupby(["item", "baseline"], sort=False)
-    moves = claims.speedup.max() / claims.speedup.min()
-    words = (
-        f"The direction of the verdict survives every choice of trees in {claims.holds.all().sum()} of the "
-        f"{len(moves)} comparisons, but the speed-ups move by up to {factor(moves.max())} times."
-    )
-    sentences = [words]
-    for (item, baseline, found), own in ranges[~ranges.holds].groupby(["item", "baseline", "direction"]):
-        outcome = "shows no clear difference" if found == "unclear" else f"has CeC-DPOP {found}"
-        trees = listed(f"the {name}" for name in own.trees)
-        sentences.append(
-            f"Against {label(str(baseline))} in {title(str(item))}, this sample {outcome} with {trees}."
-        )
-    return " ".join(sentences)
-
-
-def of_search(points: pd.DataFrame) -> str:
-    """From agent-bnb's table of points."""
-    is_hardest = points.figure == points.figure[points.seconds.fillna(np.inf).idxmax()]
-    sentences = [f"agent-bnb proves the optimum of {_solved(points)}."]
-    for own in points[~is_hardest], points[is_hardest]:
-        if len(done := own.dropna(subset="seconds")):
-            sentences.append(
-                f"In {figures_named(own.figure)}, its mean at a point is {from_to(done.seconds)} of "
-                f"simulated time and {from_to(done.cpu_seconds)} of CPU time, where the paper's CeC-DPOP "
-                f"takes {from_to(done.paper_seconds)}."
-            )
-    return " ".join([*sentences, f"No agent holds more than {byte_size(int(points.agent_bytes.max()))}."])
-
-
-def of_pairs(verdicts: pd.DataFrame) -> str:
-    if len(verdicts) < len((APPARENT, DOMAINS, PATH)):
-        return NOTHING
-    share = {
-        name: percent(verdicts.overall[verdicts.claim.str.contains(name)].iloc[0])
-        for name in (APPARENT, DOMAINS, PATH)
+    """The three questions and their answers, as Markdown."""
+    questions = {
+        "ranking": "Does the ranking hold?",
+        "seconds": "Do the seconds hold?",
+        "new_step": "Does the new step help?",
     }
-    return (
-        f"CeC removes {share[APPARENT]} of all pairs, and {share[DOMAINS]} of those on cross edges. "
-        f"Of the pairs that a cross edge's own constraint allows, the tree paths remove {share[PATH]}."
-    )
-
-
-def of_estimates(held_out: pd.DataFrame) -> str:
-    large = held_out[held_out["size"] == calibration.LARGE]
-    overall, of_large = calibration.accuracy(held_out), calibration.accuracy(large)
-    return (
-        f"On {len(held_out):,} real runs that were not used for fitting, {percent(overall.rows_close)} "
-        "of the sampled "
-        f"estimates of the largest table are within 15%, and dense ones are exact. For runs over 20 ms, "
-        f"{percent(overall.seconds_close)} of the projected times are within a factor of 2. On the "
-        f"{len(large)} runs that "
-        f"took from 1 GB to {byte_size(int(large.table_bytes.max()))}, those shares are "
-        f"{percent(of_large.rows_close)} and {percent(of_large.seconds_close)}, and a run typically took "
-        f"{factor(1 / of_large.seconds_bias)} times its projected time."
-    )
-
-
-def of_planting(runs: pd.DataFrame) -> str:
-    """Fig. 13's speed-ups on each half of its points."""
-    stated, sentences = runs[runs.panel == STATED], []
-    is_small = stated.x <= stated.x.median()
-    for part in stated[is_small], stated[~is_small]:
-        found = [(claim, claimed_speed_up(claim, figure)) for claim, figure in runtime_claims(part)]
-        if words := [f"{times(ours.overall)} than {label(claim.baseline)}" for claim, ours in found if ours]:
-            sentences.append(
-                f"From {part.x.min():g} to {part.x.max():g} variables, CeC-DPOP is projected to be "
-                f"{listed(words)}."
-            )
-    return " ".join(sentences)
-
-
-def of_text_and_curves() -> str:
-    ranges = claimed_ranges()
-    gap = (
-        pd.concat([ranges.low - ranges.curves_low, ranges.high - ranges.curves_high], axis=1)
-        .abs()
-        .max(axis=1)
-    )
-    apart = ranges[gap.round() > AGREE_WITHIN]
-    cases = [
-        f"{percent(r.curves_low, r.curves_high)} less time than {label(r.baseline)}, where the text has "
-        f"{percent(r.low, r.high)}"
-        for r in apart.itertuples()
-    ]
-    return (
-        f"The published curves give {len(ranges) - len(apart)} of the {len(ranges)} ranges in the paper's "
-        f"Table 2 to within {AGREE_WITHIN} percentage points. The curves of "
-        f"{figures_named(apart['item'])} and "
-        f"the text disagree: the curves show {'; and '.join(cases)}. Our verdicts compare with the text."
-    )
+    return "\n\n".join(f"**{question}** {answers()[name]}" for name, question in questions.items())

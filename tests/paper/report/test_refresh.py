@@ -5,8 +5,8 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from cecdpop import sweep
 from cecdpop.paper.report.refresh import keep_outputs, run_calibration
-from cecdpop.paper.settings import SWEEPS
 from cecdpop.paper.report.rendering import WIDGET
+from cecdpop.paper.settings import SWEEPS
 
 
 def test_only_lasting_outputs_are_kept(tmp_path):

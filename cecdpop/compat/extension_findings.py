@@ -1,4 +1,4 @@
-"""The report's sentences on MB-DPOP and Max-Sum, from the numbers that their notebook saved."""
+"""The sentences on MB-DPOP and Max-Sum that copies of the released notebook show."""
 
 import pandas as pd
 

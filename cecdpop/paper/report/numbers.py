@@ -1,0 +1,209 @@
+"""Every number that the report, the README and the notebooks' prose take from the committed results.
+
+What a notebook works out, it saves beside its figure. That is read here, and not worked out again.
+"""
+
+from functools import cache
+from math import ceil
+
+import numpy as np
+import pandas as pd
+
+from cecdpop.model.quantities import DAY, byte_size, duration, percent
+from cecdpop.notebook.words import factor, from_to, span, times
+from cecdpop.paper import calibration
+from cecdpop.paper.curves import claimed_ranges, differs_from_its_curves
+from cecdpop.paper.pairs import APPARENT, DOMAINS, PATH, pair_verdicts
+from cecdpop.paper.settings import FIGURES, PAPERS_MEMORY, STATED
+from cecdpop.paper.sources import committed, plotted
+from cecdpop.paper.verdicts import FASTER
+from cecdpop.solving.algorithms import BNB
+
+Numbers = dict[str, object]
+FEW_FREQUENCIES = ["fig15", "fig16"]
+
+
+@cache
+def all_numbers() -> dict[str, str]:
+    """The numbers by name, in words."""
+    topics = _ranking, _seconds, _figures, _steps, _checks, _section4, _search, _runs, _extensions, _the_paper
+    found = {name: value for topic in topics for name, value in topic().items()}
+    return {name: value if isinstance(value, str) else f"{value:,}" for name, value in found.items()}
+
+
+def _ranking() -> Numbers:
+    measured = plotted("table2_measured").query("problems > 0")
+    gap = np.exp(np.log(measured.measured / measured.projected).abs().max()) - 1
+    return {
+        "faster": plotted("table2").verdict.isin(FASTER).sum(),
+        "measured_comparisons": len(measured),
+        "measured_faster": (measured.low > 1).sum(),
+        "measured_level": ((measured.low <= 1) & (measured.high >= 1)).sum(),
+        "measured_gap": percent(ceil(100 * gap)),
+    }
+
+
+def _seconds() -> Numbers:
+    every = plotted("seconds")
+    points = every[every.algorithm == "cec-dpop"]
+    measured = points[points.basis == "measured"]
+    return {
+        "points": len(points),
+        "published_seconds": from_to(points.paper_seconds),
+        "points_measured": len(measured),
+        "points_projected": len(points) - len(measured),
+        "measured_seconds": from_to(measured.our_seconds),
+        "points_below": (measured.our_seconds < measured.paper_seconds).sum(),
+        "points_over_a_day": (points.our_seconds > DAY).sum(),
+        "means_below": (points.projected_seconds_mean < points.paper_seconds).sum(),
+        "all_points": len(every),
+        "all_points_measured": (every.basis == "measured").sum(),
+        "points_too_large": sum(
+            (plotted(item).projected_table_bytes > PAPERS_MEMORY).sum() for item in FIGURES
+        ),
+    }
+
+
+def _figures() -> Numbers:
+    """For each figure: its speed-ups, as ``fig10_brc``, and CeC-DPOP's times, as ``fig10_projected``."""
+    found: Numbers = {}
+    for row in plotted("table2").itertuples():
+        words = "over a million times faster" if row.speedup > 1e6 else times(row.speedup)
+        found[f"{row.item}_{row.baseline.removesuffix('-dpop')}"] = words
+    for item, points in plotted("seconds").query("algorithm == 'cec-dpop'").groupby("item"):
+        found[f"{item}_published"] = from_to(points.paper_seconds)
+        for basis, own in points.groupby("basis"):
+            found[f"{item}_{basis}"] = from_to(own.our_seconds)
+            found[f"{item}_{basis}_points"] = len(own)
+    return found
+
+
+def _steps() -> Numbers:
+    gains = plotted("new_step").set_index("item")
+    effects = plotted("ablation_steps").query("basis == 'projected'").groupby("step").seconds.agg(span)
+    shares, alone = plotted("busiest_agent").set_index("algorithm"), plotted("one_agent")
+    leads = alone[alone.algorithm == "cec-dpop"].one_agent_speedup
+    return {
+        "gain_radio": span(gains.gain[FEW_FREQUENCIES]),
+        "gain_radio_measured": span(gains.measured_gain[FEW_FREQUENCIES]),
+        "gain_elsewhere": span(gains.gain.drop(FEW_FREQUENCIES)),
+        "gain_elsewhere_measured": span(gains.measured_gain.drop(FEW_FREQUENCIES).dropna()),
+        **{f"effect_{step.lower()}": effects[step] for step in ("BFS", "AC", "sparse")},
+        "busiest_cec": f"{shares.variables['cec-dpop']:.0%}",
+        "busiest_brc": f"{shares.variables['brc-dpop']:.0%}",
+        "one_agent_faster": span(leads[leads > 1]),
+        "one_agent_slower": span(1 / leads[leads < 1]),
+    }
+
+
+def _checks() -> Numbers:
+    verdicts, checks = plotted("table2"), plotted("table2_checks")
+    other = checks[checks.check == "other order"].merge(verdicts, on=["item", "baseline"])
+    winners = plotted("problem_size_winners").pivot(
+        index=["item", "baseline"], columns="kind", values="winner"
+    )
+    small = winners["small, measured"]
+    return {
+        "other_order_comparisons": len(other),
+        "other_order_gain": span(other.speedup_x / other.speedup_y),
+        "small_differ": (small != winners["full size, projected"]).sum(),
+        "small_projected_agree": (small == winners["small, projected"]).sum(),
+    }
+
+
+def _section4() -> Numbers:
+    growth = plotted("section4_growth").set_index(["item", "algorithm"])
+    bounds = plotted("section4_bounds").set_index(["item", "bound", "x"]).sort_index()
+    excess = (bounds.log10_count - bounds.log10_formula)["fig13"]
+    dpop = bounds.log10_formula["fig10", "DPOP, largest message"]
+    return {
+        "bfs_excess": factor(10 ** excess["BFS-DPOP, rows visited"].iloc[-1]),
+        "ac_messages_excess": span(10 ** excess["Arc consistency, messages"]),
+        "cec_operations_excess": span(10 ** excess["Cross-edge step, operations"]),
+        "dpop_growth_published": factor(10 ** growth.log10_published["fig10", "dpop"]),
+        "dpop_growth_formula": factor(10 ** growth.log10_formula["fig10", "dpop"]),
+        "dpop_rows_power": round(dpop.iloc[0]),
+        "dpop_published": duration(plotted("fig10").query("algorithm == 'dpop'").paper_seconds.iloc[0]),
+    }
+
+
+def _search() -> Numbers:
+    points, price = plotted("agent_bnb"), plotted("agent_bnb_price")
+    lost = price[price.cec_dpop_projected_seconds < price.agent_bnb_measured_seconds]
+    last = price[price.x == price.x.max()].sort_values("latency")
+    return {
+        "searched": points.proved.sum(),
+        "search_seconds": from_to(points.seconds),
+        "search_cpu": from_to(points.cpu_seconds),
+        "search_bytes": byte_size(int(points.agent_bytes.max())),
+        "price_values": f"{last.x.iloc[0]:g}",
+        "price_latency": duration(last.latency.iloc[-1]),
+        "price_without": duration(last.agent_bnb_measured_seconds.iloc[0]),
+        "price_with": duration(last.agent_bnb_measured_seconds.iloc[-1]),
+        "price_cpu": duration(last.agent_bnb_cpu_seconds.median()),
+        "price_wins_up_to": f"{lost.x.max():g}",
+    }
+
+
+def _runs() -> Numbers:
+    runs = committed([*FIGURES, "large_runs"])
+    stated = runs[(runs.panel == STATED) & (runs.algorithm != BNB)]
+    held_out = calibration.projected_and_run(runs)
+    found: Numbers = {
+        "stated_runs": len(stated),
+        "stated_solved": (stated.status == "optimal").sum(),
+        "stated_stopped": (stated.status == "over_budget").sum(),
+        "largest_real": byte_size(int(held_out.table_bytes.max())),
+    }
+    sets = {
+        "held_out": held_out,
+        "over_1gb": held_out[held_out["size"] == calibration.LARGE],
+        "large": held_out[held_out["item"] == "large_runs"],
+    }
+    for name, done in sets.items():
+        accuracy = calibration.accuracy(done)
+        found |= {name: len(done), f"{name}_slower": factor(1 / accuracy.seconds_bias)}
+        found |= {
+            f"{name}_rows": percent(accuracy.rows_close),
+            f"{name}_seconds": percent(accuracy.seconds_close),
+        }
+    return found
+
+
+def _extensions() -> Numbers:
+    savings = plotted("open_questions").query("measure == 'nclo'")
+    of_cec = savings[savings.step == "then CeC"]
+    quality = plotted("open_questions_max_sum").query("panel == 'All settings'").set_index("algorithm")
+    return {
+        "mb_saving": span(savings.factor[savings.step == "all together"]),
+        "mb_settings": len(of_cec),
+        "mb_cec_adds": (of_cec.high < 1).sum(),
+        "max_sum_problems": quality.instances["max-sum"],
+        "max_sum_answers": quality.feasible["max-sum"],
+        "max_sum_gap": percent(quality.gap["max-sum"]),
+        "cec_max_sum_answers": quality.feasible["cec-max-sum"],
+        "cec_max_sum_gap": percent(quality.gap["cec-max-sum"]),
+    }
+
+
+def _the_paper() -> Numbers:
+    """Its Table 1, its text against its curves, and its generators read literally."""
+    pairs, ranges = pair_verdicts(committed(["table1"])), claimed_ranges()
+    literal = committed(["ablation_literal"])
+    has_solution: pd.Series = (literal.status == "feasible").groupby(literal.panel).agg(list)[list(FIGURES)]
+    others = has_solution.drop("fig14").sum()
+    found: Numbers = {
+        "ranges_agree": (~differs_from_its_curves(ranges)).sum(),
+        "literal_solvable": sum(others),
+        "literal_problems": len(others),
+        "literal_fig14": sum(has_solution["fig14"]),
+    }
+    for name, count in ("all", APPARENT), ("cross", DOMAINS), ("path", PATH):
+        found[f"pairs_{name}"] = percent(pairs.overall[pairs.claim.str.contains(count)].iloc[0])
+    for row in ranges[ranges["item"] == "fig12"].itertuples():
+        name = f"fig12_{row.baseline.removesuffix('-dpop')}"
+        found |= {
+            f"{name}_text": percent(row.low, row.high),
+            f"{name}_curves": percent(row.curves_low, row.curves_high),
+        }
+    return found

@@ -72,6 +72,7 @@ def configure(
         if not any(map(takes_order, sweep.algorithms_of(panel))):
             changed = replace(changed, order=None)
         panels.append(replace(_sized(sweep, changed, size, instances), values=points))
+    seed += sweep.seed  # the large runs have other problems than the figures
     sweep = replace(
         sweep, panels=tuple(panels), profile=profile, seed=seed, latency=float(latency), budget=budget
     )

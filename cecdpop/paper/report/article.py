@@ -94,6 +94,7 @@ def _render(find: Finder, run: ThisRun | None) -> str:
         share_table=tables.markdown(tables.share_table(plotted("busiest_agent"))),
         figure=figure,
         run=run,
+        figures=FIGURES,
         departures=departures,
         contents=_CONTENTS,
     )

@@ -104,7 +104,7 @@ def _checks() -> Numbers:
     )
     small = winners["small, measured"]
     return {
-        "other_order_comparisons": len(other),
+        "other_order_worse": (other.speedup_x > other.speedup_y).sum(),
         "other_order_gain": span(other.speedup_x / other.speedup_y),
         "small_differ": (small != winners["full size, projected"]).sum(),
         "small_projected_agree": (small == winners["small, projected"]).sum(),

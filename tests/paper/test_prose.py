@@ -8,6 +8,7 @@ import pandas as pd
 from cecdpop.compat.ablation import TREES, speed_ups, winning_latency
 from cecdpop.compat.calibration import baseline_ratios
 from cecdpop.model.quantities import YEAR
+from cecdpop.notebook import measured_speed_ups
 from cecdpop.paper.report.numbers import FEW_FREQUENCIES, all_numbers
 from cecdpop.paper.report.pages import ARTICLE, PAGES
 from cecdpop.paper.settings import FIGURES
@@ -36,10 +37,16 @@ def test_how_firm_the_ranking_is():
     assert plotted("trees").query("trees == 'best of 8'").holds.tolist() == [True] * 20
     sizes = plotted("problem_size").query("baseline == 'brc-dpop' and item not in ['fig13', 'fig16']")
     assert sizes.measured.max() < 2 < sizes.query("n == 20").projected.min()
+    measured = sizes.groupby("item").measured
+    assert (measured.max() > 1.1).tolist() == [False, True, True, False]
+    assert (sizes.query("12 <= n <= 14").groupby("item").measured.min()[["fig11", "fig12"]] < 1).all()
+    sparsest = measured_speed_ups(committed(["fig11"]).query("panel == 'as stated' and x == 0.2"))
+    assert (sparsest.measured[["dpop", "brc-dpop"]] < 1).all() and sparsest.problems["dpop"] > 25
     slowest = (
         plotted("ablation_latency").query("x == x.max() and algorithm != 'cec-bnb'").sort_values("seconds")
     )
     assert set(slowest.groupby("panel").head(2).algorithm) == {"bfs-dpop", "cec-dpop"}
+    assert set(slowest.groupby("panel").head(1).algorithm) == {"bfs-dpop"}
     assert winning_latency(speed_ups(committed(["ablation_latency"]), TREES)).latency.notna().all()
 
 
@@ -47,7 +54,7 @@ def test_the_seconds():
     points = plotted("seconds").query("algorithm == 'cec-dpop'")
     projected, below = points.query("basis == 'projected'"), points.query("our_seconds < paper_seconds")
     assert (projected.our_seconds > projected.paper_seconds).all()
-    assert (below["item"] == "fig13").mean() > 0.5 and "fig13" not in set(projected["item"])
+    assert (below["item"] == "fig13").sum() == 31 and "fig13" not in set(projected["item"])
     assert points.query("item == 'fig14'").our_seconds.min() > 2 * YEAR
     is_measured = (points.basis == "measured").groupby(points["item"])
     assert is_measured.is_monotonic_decreasing[["fig11", "fig15", "fig16"]].all()
@@ -58,6 +65,7 @@ def test_the_seconds():
 def test_the_new_step_and_the_older_ones():
     gains = plotted("new_step").set_index("item").gain
     assert gains.drop(FEW_FREQUENCIES).between(0.85, 1.15).all() and gains[FEW_FREQUENCIES].min() > 2
+    assert gains[FEW_FREQUENCIES].max() < 1.1 * gains[FEW_FREQUENCIES].min()  # so one number serves for both
     effects = plotted("ablation_steps").query("basis == 'projected'")
     logs = np.log(effects.pivot(index="panel", columns="step", values="seconds"))
     assert (logs["AC"] + logs["sparse"] > 0.85 * logs.sum(axis=1)).all() and (logs["BFS"] < 0).sum() >= 2

@@ -73,7 +73,8 @@ class Plan:
             options |= {"latency": sweep.latency, "budget": sweep.budget}
             options["most_rows"] = None if panel.most_rows == inf else panel.most_rows
             options["most_seconds"] = None if panel.most_seconds == inf else panel.most_seconds
-            options |= {"order": panel.order} if panel.order else {}
+            if self.redraw and panel.order:  # otherwise a copy keeps the order that it was written with
+                options["order"] = panel.order
         options |= changes
         options["instances"] = self.given_instances or options["instances"]
         if self.redraw:

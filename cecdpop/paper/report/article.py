@@ -15,7 +15,7 @@ from cecdpop.paper.report.findings import answers
 from cecdpop.paper.report.notebooks import items
 from cecdpop.paper.report.numbers import all_numbers
 from cecdpop.paper.report.rendering import TEMPLATES
-from cecdpop.paper.settings import COMMITTED_FIGURES, FIGURES, STATED, title
+from cecdpop.paper.settings import COMMITTED_FIGURES, FIGURES, STATED
 from cecdpop.paper.sources import plotted
 from cecdpop.paper.verdicts import RULE, runtime_verdicts
 from cecdpop.paper.verify import Check
@@ -82,7 +82,7 @@ def _render(find: Finder, run: ThisRun | None) -> str:
         if (found := find(name, item)) is None:
             return ""
         links = ", ".join(f'<a href="{target}">{words}</a>' for words, target in found[1].items())
-        image = f'<img src="{found[0]}" alt="{title(name)}">'
+        image = f'<img src="{found[0]}" alt="{escape(caption)}">'
         return f"<figure>\n{image}\n<figcaption>{escape(caption)} {links}</figcaption>\n</figure>"
 
     departures = _departures(run) if run else pd.DataFrame(columns=["item", "words"])

@@ -84,7 +84,7 @@ def _steps() -> Numbers:
     shares, alone = plotted("busiest_agent").set_index("algorithm"), plotted("one_agent")
     leads = alone[alone.algorithm == "cec-dpop"].one_agent_speedup
     return {
-        "gain_radio": span(gains.gain[FEW_FREQUENCIES]),
+        "gain_radio": factor(np.exp(np.log(gains.gain[FEW_FREQUENCIES]).mean())),
         "gain_radio_measured": span(gains.measured_gain[FEW_FREQUENCIES]),
         "gain_elsewhere": span(gains.gain.drop(FEW_FREQUENCIES)),
         "gain_elsewhere_measured": span(gains.measured_gain.drop(FEW_FREQUENCIES).dropna()),
@@ -122,7 +122,7 @@ def _section4() -> Numbers:
         "cec_operations_excess": span(10 ** excess["Cross-edge step, operations"]),
         "dpop_growth_published": factor(10 ** growth.log10_published["fig10", "dpop"]),
         "dpop_growth_formula": factor(10 ** growth.log10_formula["fig10", "dpop"]),
-        "dpop_rows_power": round(dpop.iloc[0]),
+        "dpop_rows_power": int(dpop.iloc[0]),
         "dpop_published": duration(plotted("fig10").query("algorithm == 'dpop'").paper_seconds.iloc[0]),
     }
 
@@ -132,7 +132,6 @@ def _search() -> Numbers:
     lost = price[price.cec_dpop_projected_seconds < price.agent_bnb_measured_seconds]
     last = price[price.x == price.x.max()].sort_values("latency")
     return {
-        "searched": points.proved.sum(),
         "search_seconds": from_to(points.seconds),
         "search_cpu": from_to(points.cpu_seconds),
         "search_bytes": byte_size(int(points.agent_bytes.max())),
@@ -160,6 +159,12 @@ def _runs() -> Numbers:
         "over_1gb": held_out[held_out["size"] == calibration.LARGE],
         "large": held_out[held_out["item"] == "large_runs"],
     }
+    found["large_least"] = byte_size(int(sets["large"].table_bytes.min()))
+    found["large_stopped"] = (runs.status[runs["item"] == "large_runs"] == "over_budget").sum()
+    for item in "fig10", "fig14":
+        found[f"{item}_held_out"] = percent(
+            calibration.accuracy(held_out[held_out["item"] == item]).seconds_close
+        )
     for name, done in sets.items():
         accuracy = calibration.accuracy(done)
         found |= {name: len(done), f"{name}_slower": factor(1 / accuracy.seconds_bias)}

@@ -13,7 +13,9 @@ BEFORE_UTIL = ("steps", "checks")
 IN_JOINS = ("tables", "lookups", "writes", "spreads")
 COUNTS = (*BEFORE_UTIL, *IN_JOINS)
 COSTS = (*COUNTS, "fresh")  # the last is what a write costs in addition, if it is to fresh memory
-REUSED_BYTES = 1e8  # beyond so many bytes of tables, a run writes to memory that the system must first supply
+# Beyond so many bytes of tables, a run writes to memory that the system must first supply. It is an integer,
+# since a size may be too large for a float.
+REUSED_BYTES = 10**8
 
 
 @cache

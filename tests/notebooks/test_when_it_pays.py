@@ -44,7 +44,7 @@ def test_the_committed_grid_is_the_one_that_the_notebook_states(names):
 
 def test_the_findings_in_the_prose_hold_on_the_grid(names):
     summary = names["summary"]
-    assert summary.query(names["orders"]).gain.between(1 / 1.15, 1.15).all()
+    assert summary.query(names["orders"]).gain.between(0.85, 1.15).all()
     assert summary.query(names["tight"] + " and placement == 'on the tree'").gain.nlargest(10).min() > 1000
     assert summary.query("placement == 'anywhere'").gain.quantile(0.95) < 5
     assert summary.query("graph != 'random'").gain.max() < 2

@@ -9,19 +9,37 @@ import nbformat
 import pytest
 
 import cecdpop
+import cecdpop.paths
 from tests.notebooks.running import run_cells
 
 pytestmark = pytest.mark.slow
 
-NOTEBOOKS = sorted(Path(__file__).parent.glob("*/*.ipynb"))
+
+def code_of(path):
+    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+def needs_a_run(path):
+    """A copy whose code is still today's runs in the tests of that notebook."""
+    today = cecdpop.paths.NOTEBOOKS / path.name
+    return not today.exists() or code_of(today) != code_of(path)
+
+
+NOTEBOOKS = list(filter(needs_a_run, sorted(Path(__file__).parent.glob("*/*.ipynb"))))
 SMOKE = {"profile": "smoke"}
 RECOMPUTED = {"benchmark": SMOKE, "fig13_version1": SMOKE, "fig16_rlfa_number_of_variables": SMOKE}
 
 
 def parameters_for(path):
-    # These copies have another order than the committed runs, so a redraw projects their baselines anew.
-    has_other_order = path.parent.name == "981c4e4" and re.match("fig1|table2|ablation", path.stem)
-    return RECOMPUTED.get(path.stem, {"redraw": True} | ({"instances": 1} if has_other_order else {}))
+    """The copies of 981c4e4 have another order than the committed runs, so a redraw projects theirs anew."""
+    given = dict(RECOMPUTED.get(path.stem, {"redraw": True}))
+    if path.parent.name == "981c4e4" and re.match("fig1|table2|ablation|why", path.stem):
+        given["instances"] = 1
+        if path.stem.startswith(("fig10", "fig13")):
+            given["stated_values"] = [26, 27]
+        if path.stem.startswith("table2"):
+            given = SMOKE | {"instances": 1, "workers": 1}
+    return given
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")

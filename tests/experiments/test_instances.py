@@ -12,6 +12,7 @@ import pytest
 from cecdpop import Budget, InputError, InputWarning, Problem, compare, hard, save, soft, solve, sweep
 from cecdpop.experiments.agreement import check_agreement
 from cecdpop.experiments.problems import problem_digest
+from cecdpop.experiments.records import sweep_from_record
 from cecdpop.experiments.store import load_runs
 from cecdpop.generators import graph_colouring, random_dcop
 from cecdpop.solving.algorithms import ALGORITHMS, Algorithm
@@ -172,3 +173,10 @@ def test_the_problems_behind_links_are_solved_once_each(tmp_path):
     for name, target in links.items():
         (top / name).symlink_to(target)
     assert compare(top, "dpop").problem.tolist() == ["linked/c.xml", "real/b.xml", "z.xml"]
+
+
+def test_a_record_gives_agent_bnb_the_seed_that_it_ran_with():
+    """Its local search is seeded, so its counts repeat only under the same seed."""
+    runs = sweep(random_dcop, "n", [4], {"d": 3}, "agent-bnb", instances=1, name="searched")
+    again = sweep_from_record("searched", "all", runs.attrs["settings"]["all"], {"random_dcop": random_dcop})
+    assert again.run_seed(int(runs.seed[0])) == runs.run_seed[0] != again.seed

@@ -25,7 +25,7 @@ def warn_caller(message: str) -> None:
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among the `known` ones, with the likely spelling."""
+    """Make the error for a `name` that is not among the `known` ones of `what`, with a likely spelling."""
     choices = list(known)
     if not choices:
         return InputError(f"unknown {what} {name!r}; the problem declares none.")

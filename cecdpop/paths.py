@@ -7,10 +7,13 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 NOTEBOOKS = _ROOT / "notebooks"
-DATA = _ROOT / "data"
+DATA = _ROOT / "data"  #: The folder of the committed results, the published numbers and the examples.
 
 
 def out_folder(out: str | PathLike[str]) -> Path:
-    """JupyterLab starts a kernel in the notebook's folder. There, ``out`` still means the checkout's own."""
+    """Give the path of the output folder `out`.
+
+    JupyterLab starts a kernel in the notebook's folder. There, ``"out"`` still means the checkout's own.
+    """
     path = Path(out)
     return _ROOT / path if path.parts[:1] == ("out",) and Path.cwd().resolve() == NOTEBOOKS else path

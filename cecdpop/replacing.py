@@ -65,7 +65,10 @@ def _writing_to(descriptor: int, name: str) -> Iterator[Path]:
 
 
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Text is written as UTF-8."""
+    """Write `content` to the file at `path`, as UTF-8 if it is text.
+
+    If the writing fails, the old file stays whole.
+    """
     with replacing(path) as unfinished:
         unfinished.write_bytes(content.encode() if isinstance(content, str) else content)
 

@@ -17,7 +17,7 @@ from cecdpop.simulator.trace import Kind
 from cecdpop.tables import table_class
 from cecdpop.tables.meter import Meter
 
-# The fields of an agent that go back to the client, for the answer and the metrics. None is a table.
+#: The fields of an agent that go back to the client, for the answer and the metrics. None is a table.
 REPORTED = ("parent", "depths", "_value", "sent", "rounds", "bound", "counters", "peak_bytes")
 
 

@@ -20,7 +20,7 @@ REUSED_BYTES = 10**8
 
 @cache
 def unit_costs() -> dict[str, dict[str, float]]:
-    """The seconds that each of `COSTS` takes, by kind of table."""
+    """Give the fitted seconds that each thing counted takes, for each kind of table."""
     return json.loads(PATH.read_text(encoding="utf-8"))
 
 

@@ -41,4 +41,5 @@ async def gather(agent: Agent) -> None:
     agent.hard = {agent.number: [(f, f.costs < FORBIDDEN) for f in agent.factors if f.is_hard]}
 
 
-NAME, PHASES = "one-agent", (bfs_tree, arc_consistency, gather)
+NAME = "one-agent"
+PHASES = (bfs_tree, arc_consistency, gather)  #: The phases of a baseline in which the root does all the work.

@@ -8,25 +8,34 @@ from cecdpop.errors import require_integer, require_number
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Limits on a run. A run that reaches one has the status ``over_budget``, or if inexact ``feasible``.
+    """Limits on the memory, the work and the time of a run.
 
-    All but `seconds` are counts, so that a run ends in the same way on every machine.
+    A run that reaches a limit stops with the status ``over_budget``, or ``feasible`` if the algorithm is
+    inexact and has an assignment. Every limit but `seconds` is a count, so a run ends in the same way on
+    every machine.
 
     Parameters
     ----------
     table_bytes
-        For all UTIL tables and matrices together, since they are kept until VALUE; or what a search holds.
+        The limit on memory, in bytes. It covers all UTIL tables and matrices together, since they are kept
+        until VALUE, or else what a search holds. Python itself and the problem's own tables come on top. The
+        command's flag is ``--max-bytes``.
     rows
-        For the rows that all joins visit together.
+        The most rows that all joins together may visit (``--max-rows``).
     nodes
-        For a search.
+        The most nodes that a search may make (``--max-nodes``).
     rounds
-        For an algorithm that works in rounds.
+        The most rounds of an algorithm that works in rounds, such as DSA or Max-Sum (``--max-rounds``).
     seconds
-        Of wall time, or None for no limit. Compiling the kernels on first use is not counted.
+        The limit on wall time, or None for no limit (``--time-limit``). Compiling the kernels on first use is
+        not counted.
 
     Examples
     --------
+    >>> from cecdpop import generators, solve
+    >>> result = solve(generators.random_dcop(20, 10), "dpop", budget=Budget(table_bytes=2e8, seconds=30))
+    >>> print(result.status, result.stopped_by)
+    over_budget table_bytes
     >>> Budget(table_bytes=2e8, seconds=30)
     Budget(table_bytes=200000000, rows=5000000000, nodes=1000000000, rounds=100, seconds=30)
     """
@@ -50,7 +59,7 @@ class Budget:
             vars(self)["seconds"] = plain(self.seconds)
 
     def within(self, time_limit: float | None) -> "Budget":
-        """With the shorter of this time limit and its own."""
+        """Return a copy with the shorter of `time_limit`, in seconds, and this budget's own limit."""
         if time_limit is None:
             return self
         seconds = require_number("time_limit", time_limit, 0)

@@ -35,10 +35,20 @@ _PLAIN_TYPES = np.dtype(np.int64), np.dtype(bool)
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """A constraint as two arrays, each with one axis per variable of `scope`, in domain order.
+    """One of a problem's constraints, as tables. To write a constraint, use `hard` or `soft`.
 
-    `allowed` is its hard part. `table` is its soft part: int64 or float64 utilities (costs, when
-    minimising), 0 wherever the entry is forbidden. `relation` is its symbol, if it has one.
+    Attributes
+    ----------
+    scope
+        The names of its variables. Each table has an axis for each, in the order of that variable's domain.
+    table
+        Its soft part: utilities, or costs when minimising, as int64 or float64. A forbidden entry is 0.
+    allowed
+        Its hard part: which entries are allowed.
+    name
+        What messages call it.
+    relation
+        Its symbol, such as ``<``, if it has one.
     """
 
     scope: tuple[str, ...]
@@ -72,7 +82,7 @@ class Rule:
 
 
 def hard(scope: str | Iterable[str], allowed: Definition, name: str = "") -> Rule:
-    """A constraint that must hold. It adds nothing to the objective.
+    """Write a constraint that must hold. It adds nothing to the objective.
 
     Parameters
     ----------
@@ -98,7 +108,7 @@ def hard(scope: str | Iterable[str], allowed: Definition, name: str = "") -> Rul
 
 
 def soft(scope: str | Iterable[str], utility: Definition, name: str = "") -> Rule:
-    """A term of the objective.
+    """Write a soft constraint, which is a term of the objective.
 
     Parameters
     ----------

@@ -30,7 +30,16 @@ BATCH_ENTRIES = 2**15
 
 @dataclass(eq=False, slots=True)  # not frozen, which would triple the time to make one
 class Factor:
-    """All the constraints on one scope, added up. The scope is in increasing order."""
+    """All the constraints on one scope, added up, as an agent sees them.
+
+    Attributes
+    ----------
+    scope
+        The numbers of its variables, in increasing order.
+    costs
+        Integer costs to minimise, with an axis for each variable. A forbidden entry is 2^62 - 1, so add
+        entries as Python integers, which cannot overflow.
+    """
 
     scope: tuple[int, ...]
     costs: Costs

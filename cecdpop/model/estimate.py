@@ -13,22 +13,26 @@ Method = Literal["exact", "sampled", "bound"]
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """A projection of a run. Nothing in it is measured, and all of it is the same on every machine.
+    """What a run would cost, as `estimate` projects it. None of it is measured, so it repeats on any machine.
 
     Attributes
     ----------
-    largest_table_rows, rows_visited, nclo
-        What the run's `Metrics` of these names would be.
+    largest_table_rows
+        The rows of the largest UTIL table.
     largest_table_agent
         The variable whose agent sends that table, or an empty string.
     table_bytes
-        All tables and matrices together, which is what `Budget` limits.
+        The bytes of all tables and matrices together, which is what `Budget` limits.
+    rows_visited
+        The rows that all joins would visit.
+    nclo
+        The non-concurrent logic operations, as `Metrics.nclo` defines them.
     seconds
-        Simulated runtime on the machine that the unit costs were fitted on.
+        The simulated time on the machine that the unit costs were fitted on.
     method
-        ``exact`` for dense tables, ``sampled`` for sparse ones, and ``bound`` if the sampling reached its cap
-        on work or the algorithm's work is not fixed beforehand: the run then needs at most these amounts,
-        and `explanation` says what they cover.
+        How the amounts were found. It is ``exact`` for dense tables and ``sampled`` for sparse ones. It is
+        ``bound`` if the sampling reached its cap on work, or if the algorithm's work is not fixed beforehand.
+        The run then needs at most these amounts, and `explanation` says what they cover.
     error
         The relative standard error of `largest_table_rows`.
     status
@@ -36,11 +40,14 @@ class Estimate:
     explanation
         Why the run ends early, or why the amounts are a bound.
     work
-        The counts along the longest chain of agents, from which, with `table_bytes`, `seconds` comes.
-    busiest_variables, busiest_constraints, busiest_rows
-        The largest share, from 0 to 1, that one agent has: of the variables, by choosing their values; of the
-        constraints, by joining them (those on one scope count as one); and of the rows visited. These may be
-        three different agents. None where the run ends early, or has no fixed joins.
+        The counts along the longest chain of agents. `seconds` comes from these and `table_bytes`.
+    busiest_variables
+        The largest share of the variables, from 0 to 1, whose values one agent chooses. This and the next two
+        are None where the run ends early, or has no fixed joins.
+    busiest_constraints
+        The largest share of the constraints that one agent joins. Those on one scope count as one.
+    busiest_rows
+        The largest share of the rows that one agent visits.
     """
 
     largest_table_rows: int
@@ -59,7 +66,10 @@ class Estimate:
     busiest_rows: float | None = None
 
     def exceeds(self, budget: Budget, margin: float = 1) -> bool:
-        """Whether the bytes or the rows are over the budget: if sampled, over `margin` times the budget."""
+        """Say whether the bytes or the rows are over the `budget`.
+
+        A sampled estimate must be over `margin` times the budget, and an upper bound is never over it.
+        """
         if self.status is not None:
             return self.status == Status.OVER_BUDGET
         if self.method == "bound":

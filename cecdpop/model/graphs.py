@@ -16,7 +16,7 @@ SETTINGS = ("name", "sense", "constant", "bound")
 
 
 def to_networkx(problem: Problem) -> "nx.Graph":
-    """The constraint graph, from which `from_networkx` gives the same problem back.
+    """Give a problem's constraint graph, from which `from_networkx` gives the same problem back.
 
     A node has a `domain` and an `agent`. Nodes and edges list their `constraints`; one on three or
     more variables is on each edge between them.
@@ -24,6 +24,7 @@ def to_networkx(problem: Problem) -> "nx.Graph":
     Parameters
     ----------
     problem : Problem
+        The problem to convert.
 
     Returns
     -------
@@ -57,7 +58,7 @@ def from_networkx(
     soft: Definition | None = None,
     sense: str | None = None,
 ) -> Problem:
-    """A problem with a variable ``str(node)`` for each node.
+    """Make a problem from a networkx graph, with a variable ``str(node)`` for each node.
 
     Parameters
     ----------

@@ -36,7 +36,7 @@ def random_dcop(
     hard_share_of: str = "pairs",
     graph: "str | nx.Graph" = "random",
 ) -> Problem:
-    """A random DCOP with `n` variables of `d` values, as in the paper's Section 6.
+    """Draw a random DCOP with `n` variables of `d` values, as in the paper's Section 6.
 
     Parameters
     ----------
@@ -45,7 +45,8 @@ def random_dcop(
     density : float
         The share of all pairs of variables that are edges.
     hard : float
-        The share that carry <, > or =. The other edges carry utilities drawn uniformly from 0..100.
+        The share of all pairs that carry <, > or =. The other edges carry utilities drawn uniformly
+        from 0 to 100.
     seed : int
         The same seed gives the same problem on every machine.
     planted : bool
@@ -113,7 +114,7 @@ def rlfa(
     signed: bool = False,
     graph: "str | nx.Graph" = "random",
 ) -> Problem:
-    """Give each of `n` transmitters one of `d` frequencies.
+    """Draw a radio link frequency assignment problem: give each of `n` transmitters one of `d` frequencies.
 
     Each edge asks for ``|x_i - x_j| > s`` (``x_i - x_j > s`` if `signed`, as the paper prints it),
     with s drawn from `separations`. When planted, the edges that a hidden frequency plan satisfies
@@ -164,7 +165,7 @@ def rlfa(
 
 
 def worked_example(d: int = 5, relations: Mapping[tuple[str, str], str] | None = None) -> Problem:
-    """The problem of Figs. 5-9, to be solved with ``root="x1"``.
+    """Make the problem of the paper's Figs. 5-9, to be solved with ``root="x1"``.
 
     The graph and its relations follow the first author's repository (github.com/mashrur29/DPOP,
     commit 642fd2d). The x5-x6 utilities for values 0 and 1 are Fig. 2's; all others are ours.

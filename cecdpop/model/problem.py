@@ -21,11 +21,12 @@ SHOWN_VALUES = 8
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """An immutable DCOP.
+    """A DCOP: variables with their values, constraints on them, and the agents that own them.
 
-    Two problems are equal if they have the same variables and values in the same order, the same
-    constraints in any order, and the same sense, owners, constant and bound. The names of the problem
-    and of its constraints are only labels, and do not count.
+    A problem cannot be changed, and has each parameter as an attribute of the same name. Two problems are
+    equal if they have the same variables and values in the same order, the same constraints in any order, and
+    the same sense, owners, constant and bound. The names of the problem and of its constraints are only
+    labels, and do not count.
 
     Parameters
     ----------
@@ -98,7 +99,7 @@ class Problem:
         return tuple(self.domains)
 
     def evaluate(self, assignment: Mapping[str, Value]) -> int | float | None:
-        """The objective of a complete assignment, or None if it is infeasible."""
+        """Give the objective of an `assignment` of all the variables, or None if it is infeasible."""
         position = {}
         for x, domain in self.domains.items():
             try:

@@ -16,7 +16,7 @@ def count(number: int) -> str:
 
 
 def byte_size(nbytes: float) -> str:
-    """A number of bytes in words, or nothing if it is missing.
+    """Put a size of `nbytes` bytes in words. A missing one is left blank.
 
     >>> byte_size(800), byte_size(1_500_000_000), byte_size(8 * 10**19)
     ('800 bytes', '1.5 GB', '8.0e19 bytes')
@@ -41,7 +41,7 @@ def percent(*values: float | None) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A time in words: to two digits, in the largest unit that fits. A missing one is left blank.
+    """Put `seconds` in words: to two digits, in the largest unit that fits. A missing time is left blank.
 
     >>> duration(0.0123), duration(75), duration(7300), duration(4e9), duration(1e30)
     ('12 ms', '75 s', '2 hours', '130 years', '3.2e22 years')

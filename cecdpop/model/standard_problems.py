@@ -27,7 +27,7 @@ def graph_colouring(
     hard: bool = False,
     max_cost: int = 1,
 ) -> Problem:
-    """Give each of `n` nodes one of `d` colours, so that neighbours differ.
+    """Draw a graph colouring problem: give each of `n` nodes one of `d` colours, so that neighbours differ.
 
     Parameters
     ----------
@@ -69,7 +69,7 @@ def graph_colouring(
 def meeting_scheduling(
     n: int, d: int = 8, *, people: int | None = None, attendees: int = 2, seed: int = 0
 ) -> Problem:
-    """Give each of `n` meetings one of `d` time slots, so that nobody is in two at once.
+    """Draw a scheduling problem: give `n` meetings one of `d` time slots each, with nobody in two at once.
 
     Each meeting is a variable ("events as variables"), owned by the first of its attendees. Its value is
     a slot from 1 to `d`, or 0 if it is not held, so there is always a solution. Each person values each

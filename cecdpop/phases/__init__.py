@@ -1,6 +1,6 @@
-"""One module for each protocol. A phase is a coroutine that every agent runs on its own knowledge.
+"""The parts from which `cecdpop.register_algorithm` builds an algorithm.
 
-The names here are those that `cecdpop.register_algorithm` builds on; docs/extending.md describes them.
+A phase is a coroutine that every agent runs on its own knowledge. Each has a module of its own.
 """
 
 from cecdpop.phases.agent import Agent, InfeasibleError

@@ -28,9 +28,17 @@ Mask = NDArray[np.bool_]
 
 
 class InfeasibleError(Exception):
-    """An agent has proved that there is no solution, which ends the run.
+    """Raise this in a phase that has proved that there is no solution. It ends the run.
 
-    `finding` is a sentence with {0}, {1}, ... for the names of the `variables`, and {constraint}.
+    Parameters
+    ----------
+    finding
+        A sentence that says why. ``{0}``, ``{1}`` and so on stand for the names of the `variables`, and
+        ``{constraint}`` for the constraint's.
+    variables
+        The numbers of the variables that the sentence names.
+    constraint
+        The name of the constraint that it names.
     """
 
     def __init__(self, finding: str, *variables: int, constraint: str = "") -> None:
@@ -53,8 +61,88 @@ class Pause(NamedTuple):
 
 
 class Agent(Process):
-    bucket: Bucket  # what it joined in UTIL
-    # Released fields that nothing sets any more. A plug-in that reads one gets the value that it always got.
+    """What a phase is given: one variable's agent, with all that it knows and all that it can do.
+
+    A run makes the agents. Variables are numbered in the problem's order, and a value is a position in its
+    variable's domain.
+
+    Attributes
+    ----------
+    number
+        Its own variable.
+    neighbours
+        The variables that share a constraint with it.
+    factors
+        Its constraints, each as a `Factor`.
+    domains
+        For itself and each neighbour, a Boolean mask of the values that are left. It may prune its own.
+    state
+        A dictionary in which one of its phases can leave anything for the next.
+    bound
+        Its share of a lower bound. No assignment costs less than all agents' shares together.
+    counters
+        Its counts of ``search_nodes`` and ``cut_assignments``, which are added up into the `Metrics`.
+    rounds
+        The number of rounds that it has finished.
+    meter
+        The keeper of the run's budget. A long computation should call ``agent.meter.check_time()`` now and
+        then, which ends the run if the time is up.
+    told
+        What every agent is told before the start, such as the run's ``seed``.
+    bytes_held
+        The memory that it last declared with `hold`.
+    peak_bytes
+        The most that it has declared.
+    is_root
+        Whether it is the root of its part of the problem.
+    parent
+        Its parent in the pseudo-tree, or None.
+    children
+        Its children.
+    depths
+        Its own depth and its neighbours'. On a DFS tree it knows only those of its ancestors.
+    priority
+        If set, a depth-first search visits the agent with the highest priority first.
+    pseudo_parents
+        On a DFS tree, the other ends of its back edges.
+    cross_edges
+        On a BFS tree, the other ends of its cross edges.
+    given
+        The cross edges whose constraint the other end joins.
+    lca
+        For each cross edge, the lowest common ancestor of its ends, with that ancestor's depth.
+    levels
+        For a variable, the depth at which it is projected out.
+    next
+        The list NEXT_i of the paper's Algorithm 1.
+    matrices
+        For another variable x_j, the Boolean matrix M_ij of consistent pairs, with a row for each of its own
+        values.
+    learned
+        In H-DPOP, the hard constraints among the variables of its separator.
+    bucket
+        The tables that it joined in UTIL.
+    sent
+        The sizes of the UTIL tables that it has sent.
+    outbox
+        The messages that it has sent since the simulator last looked.
+    counted
+        The operations that it has counted since then.
+    traced
+        Whether the run keeps a trace.
+    cluster
+        Always None. Nothing sets this field or the next four, and they remain for plug-ins that read them.
+    cut_assignments
+        Always 0.
+    best_round
+        Always None.
+    is_optimal
+        Always False.
+    choices
+        Always empty.
+    """
+
+    bucket: Bucket
     cluster, cut_assignments, best_round, is_optimal = None, 0, None, False
     choices: Mapping[int, int] = MappingProxyType({})
 
@@ -64,32 +152,30 @@ class Agent(Process):
         super().__init__(number)
         self.factors, self.meter, self.told = factors, meter, told or Briefing()
         self.is_root = False
-        self.priority: int | None = None  # if set, a depth-first search visits the highest first
+        self.priority: int | None = None
         sizes = {x: f.costs.shape[axis] for f in factors for axis, x in enumerate(f.scope)} | {number: size}
         self.neighbours = sorted(sizes.keys() - {number})
         whole = np.ones(max(sizes.values()), bool)
-        # Its own and its neighbours' values that are still possible.
         self.domains: dict[int, Mask] = {x: whole[:d].copy() for x, d in sizes.items()}
 
         self.parent: int | None = None
         self.children: list[int] = []
-        self.depths: dict[int, int] = {}  # its own and its neighbours' (DFS: its ancestors' only)
-        self.pseudo_parents: list[int] = []  # DFS: the other ends of its back edges
-        self.cross_edges: list[int] = []  # BFS: the other ends of its cross edges
-        self.given: set[int] = set()  # the cross edges whose constraint the other end joins
-        self.lca: dict[int, tuple[int, int]] = {}  # for each cross edge: the LCA and its depth
-        self.levels: dict[int, int] = {}  # for a variable: the depth at which it is projected out
+        self.depths: dict[int, int] = {}
+        self.pseudo_parents: list[int] = []
+        self.cross_edges: list[int] = []
+        self.given: set[int] = set()
+        self.lca: dict[int, tuple[int, int]] = {}
+        self.levels: dict[int, int] = {}
 
-        self.next: list[tuple[int, int | None]] = []  # NEXT_i of Algorithm 1
-        self.matrices: dict[int, Mask] = {}  # for x_j: M_ij, with a row for each of its own values
-        self.learned: dict[tuple[int, ...], Mask] = {}  # H-DPOP: hard constraints among its separator
+        self.next: list[tuple[int, int | None]] = []
+        self.matrices: dict[int, Mask] = {}
+        self.learned: dict[tuple[int, ...], Mask] = {}
         self.sent = Sent()
 
-        # For any algorithm. The paper's own need none of these.
-        self.state: dict[Any, Any] = {}  # what one of its phases leaves for the next
-        self.rounds = 0  # those that it has finished
-        self.bound = 0  # no assignment costs less than all agents' bounds together
-        self.counters: Counter[str] = Counter()  # added up into the metrics of these names
+        self.state: dict[Any, Any] = {}
+        self.rounds = 0
+        self.bound = 0
+        self.counters: Counter[str] = Counter()
         self.bytes_held = self.peak_bytes = 0
         self._value: int | None = None
         self._early: dict[type, dict[int, deque[Any]]] = {}
@@ -107,11 +193,12 @@ class Agent(Process):
 
     @property
     def depth(self) -> int:
+        """Its depth in the pseudo-tree. The root has 0."""
         return self.depths[self.number]
 
     @contextmanager
     def counting_rows(self) -> Iterator[None]:
-        """Put the rows that a join visits on the agent's counted clock."""
+        """Count the rows that the joins in a ``with`` block visit as the agent's operations."""
         before = self.meter.rows_visited
         yield
         self.count(self.meter.rows_visited - before)
@@ -129,6 +216,7 @@ class Agent(Process):
 
     @property
     def budget(self) -> Budget:
+        """The run's `Budget`."""
         return self.meter.budget
 
     @cached_property
@@ -137,7 +225,10 @@ class Agent(Process):
         return default_rng([self.told.seed, self.number])
 
     def each_round(self) -> Iterator[int]:
-        """The numbers of the budget's rounds that are left. Its value is reported before and after each."""
+        """Yield the numbers of the rounds that the budget has left, from 1.
+
+        The agent's `value` is reported before and after each round.
+        """
         while True:
             if self._value is not None:
                 self.report(self.rounds)
@@ -148,12 +239,18 @@ class Agent(Process):
             self.rounds += 1
 
     async def exchange(self, message: M) -> dict[int, M]:
-        """One synchronous step: send this to every neighbour, and return what each sent in that step."""
+        """Send a `message` to every neighbour, and return what each of them sent in the same step.
+
+        The answer is a dictionary from a neighbour's number to its message.
+        """
         self.send_all(self.neighbours, message)
         return await self.from_each(type(message))
 
     async def from_each(self, kind: type[M]) -> dict[int, M]:
-        """The next message of this kind from each neighbour. One from a later step is kept until then."""
+        """Wait for the next message of this `kind` from each neighbour, and return them by neighbour.
+
+        A message from a later step is kept until then.
+        """
         if not self.neighbours:
             self.send(self.number, Pause())
             await self.receive(Pause)
@@ -164,18 +261,21 @@ class Agent(Process):
         return {x: early[x].popleft() for x in self.neighbours}
 
     def report(self, round: int, value: int | None = None) -> None:
-        """Show the observer its value, or this one, as its share of that round's assignment."""
+        """Report the agent's value, or this `value`, as its part of the assignment of that `round`.
+
+        Rounds must rise. A round is scored once all connected agents have reported it.
+        """
         if value is None and self._value is None:
             raise InputError("a phase called agent.report before it had set agent.value")
         self.meter.reports.append((self.number, round, self.value if value is None else value))
 
     def count_nodes(self, nodes: int = 1) -> None:
-        """Count nodes of a search that it is about to make. The run ends if the budget has too few left."""
+        """Count the `nodes` that a search is about to make. The run ends if the budget has too few left."""
         self.meter.spend_nodes(nodes)
         self.counters["search_nodes"] += nodes
 
     def hold(self, nbytes: int) -> None:
-        """Say how much memory it now holds. The run ends if all agents together pass the budget."""
+        """Declare that it now holds `nbytes` of memory. The run ends if all agents pass the budget."""
         if nbytes > self.bytes_held:
             self.meter.spend(nbytes - self.bytes_held)
         else:

@@ -34,6 +34,7 @@ class Revised(NamedTuple):
 
 
 async def arc_consistency(agent: Agent) -> None:
+    """Drop each of the `agent`'s values that some hard constraint cannot support. It must follow a tree."""
     listeners = [x for x in agent.neighbours if x in agent.hard]
 
     def revise_and_tell(constraints: Iterable[tuple[Factor, Mask]]) -> int:

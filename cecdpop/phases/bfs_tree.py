@@ -24,6 +24,10 @@ class Place(NamedTuple):
 
 
 async def bfs_tree(agent: Agent) -> None:
+    """Build a breadth-first pseudo-tree. It sets the `agent`'s parent, children and cross edges.
+
+    UTIL can use this tree only after `cluster_removal`, `lca` and `levels`.
+    """
     depths = agent.depths
 
     def announce(depth: int) -> int:

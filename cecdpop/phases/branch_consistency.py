@@ -19,6 +19,10 @@ class BrC(NamedTuple):
 
 
 async def branch_consistency(agent: Agent) -> None:
+    """Give the `agent` BrC-DPOP's matrices: the pairs of values that a path down the tree can link.
+
+    It must follow `dfs_tree` and `path_construction`.
+    """
     paths = paths_through(agent)
     if children := paths.pop(agent.number, None):
         message = BrC(agent.number, own_matrix(agent))

@@ -21,6 +21,7 @@ class Removal(NamedTuple):
 
 
 async def cluster_removal(agent: Agent) -> None:
+    """Decide which end of each of the `agent`'s cross edges joins its constraint. It follows `bfs_tree`."""
     # A constraint on three or more variables goes to the deepest of them instead.
     binary = {x for factor in agent.factors if len(factor.scope) == 2 for x in factor.scope}
     rivals = [x for x in agent.cross_edges if x in binary]

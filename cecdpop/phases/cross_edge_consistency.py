@@ -25,6 +25,10 @@ class CrossMatrix(NamedTuple):
 
 
 async def cross_edge_consistency(agent: Agent) -> None:
+    """Find the pairs of values that each of the `agent`'s cross edges can keep (Algorithm 2).
+
+    It must follow `lca` and `path_construction`.
+    """
     x_i, x_p, M = agent.number, agent.parent, agent.matrices
     paths = paths_through(agent)
 

@@ -32,6 +32,10 @@ class Return(NamedTuple):
 
 
 async def dfs_tree(agent: Agent) -> None:
+    """Build a depth-first pseudo-tree. It sets the `agent`'s parent, children and pseudo-parents.
+
+    UTIL can follow it at once.
+    """
     visited: dict[int, int] = {}
 
     async def answer_until(kind: type) -> int:

@@ -24,6 +24,7 @@ class Lca(NamedTuple):
 
 
 async def lca(agent: Agent) -> None:
+    """Find the lowest common ancestor of each of the `agent`'s cross edges. It must follow `bfs_tree`."""
     own = {x: (min(x, agent.number), max(x, agent.number)) for x in agent.cross_edges}
     reports = await agent.gather(OpenEdges, len(agent.children))
     still_open, found = set(own.values()), {}

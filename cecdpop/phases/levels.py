@@ -40,6 +40,10 @@ def joined_by(agent: Agent) -> list[Factor]:
 
 
 async def levels(agent: Agent) -> None:
+    """Work out the depth at which each variable that the `agent` joins is projected out.
+
+    It must follow `cluster_removal` and `lca`.
+    """
     joiners = sorted({joiner(agent, factor) for factor in agent.factors} - {agent.number})
     level = min((agent.lca[x][1] for x in joiners if x in agent.lca), default=agent.depth)
     agent.send_all(joiners, Level(level))

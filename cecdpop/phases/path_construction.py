@@ -26,6 +26,10 @@ class NextList(NamedTuple):
 
 
 async def path_construction(agent: Agent) -> None:
+    """Tell the `agent` which paths from an ancestor run through it, and to which child (Algorithm 1).
+
+    It must follow `lca` or `dfs_tree`.
+    """
     x_i, parent = agent.number, agent.parent
 
     own = sorted({x_l for x_l, _ in agent.lca.values()}.union(agent.pseudo_parents))  # lines 1-2

@@ -19,6 +19,7 @@ class HardConstraints(NamedTuple):
 
 
 async def separator_constraints(agent: Agent) -> None:
+    """Teach the `agent` the hard constraints within its separator, as in H-DPOP. It follows `dfs_tree`."""
     reports = await agent.gather(Separator, len(agent.children))
     if agent.parent is not None:
         separator = {agent.parent, *agent.pseudo_parents}.union(*(r.variables for _, r in reports))

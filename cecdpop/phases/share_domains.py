@@ -10,6 +10,7 @@ class OwnDomain(NamedTuple):
 
 
 async def share_domains(agent: Agent) -> None:
+    """Send the `agent`'s domain to its neighbours. Put it after a phase of your own that prunes domains."""
     domain = agent.domains[agent.number]
     if not domain.any():
         raise InfeasibleError("no value of {0} is left", agent.number)

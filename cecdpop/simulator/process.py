@@ -36,31 +36,35 @@ class Process:
         self.outbox: list[tuple[int | None, Any, int | None]] = []
 
     def send(self, receiver: int, message: Any, line: int | None = None) -> None:
-        """`line` is the line of the paper's pseudocode that sends it, for the trace."""
+        """Send a `message` to the agent whose number is `receiver`.
+
+        Make each kind of message a ``NamedTuple``. Messages between two agents keep their order. `line` is
+        the line of the paper's pseudocode that sends it, for the trace.
+        """
         self.outbox.append((receiver, message, line))
 
     def send_all(self, receivers: Iterable[int], message: Any) -> None:
-        """The same message to each."""
+        """Send the same `message` to each of the `receivers`."""
         for receiver in receivers:
             self.outbox.append((receiver, message, None))
 
     def count(self, operations: int) -> None:
-        """Advance the process's counted clock: by constraint checks, matrix entries or rows of a join."""
+        """Count so many `operations` towards ``nclo``: constraint checks, matrix entries or rows."""
         self.counted.append(operations)
 
     def note(self, step: Any, line: int | None = None) -> None:
-        """Put a step of the process's own work in the trace, if there is one."""
+        """Put a `step` of its own work in the trace, if there is one. `line` is as in `send`."""
         if self.traced:
             self.outbox.append((None, step, line))
 
     async def receive(self, *kinds: type[M]) -> tuple[int, M]:
-        """The next message of one of these kinds, with its sender."""
+        """Wait for the next message of one of these `kinds`. Return its sender and the message."""
         return (await _wait((kinds, 1, 1, ())))[0]
 
     async def gather(self, kind: type[M], count: int) -> list[tuple[int, M]]:
-        """The next `count` messages of this kind."""
+        """Wait for the next `count` messages of this `kind`. Return (sender, message) pairs."""
         return await _wait(((kind,), count, count, ())) if count else []
 
     async def drain(self, *kinds: type) -> list[tuple[int, Any]]:
-        """Every message of these kinds that has arrived, and at least one."""
+        """Take all messages of these `kinds` that have arrived, after waiting for at least one."""
         return await _wait((kinds, 1, inf, ()))

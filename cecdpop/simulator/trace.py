@@ -8,13 +8,27 @@ import numpy as np
 
 
 class Event(NamedTuple):
-    """A message, or with no receiver a step of the sender's own work. Variables appear by position."""
+    """One entry of `Result.trace`: a message, or a step of the sender's own work.
+
+    Attributes
+    ----------
+    phase
+        The name of the phase in which it happened.
+    sender
+        The sender's variable, as a position in `Problem.variables`.
+    receiver
+        The receiver's variable, or None for a step of the sender's own work.
+    content
+        The message, as a named tuple. The classes of the built-in phases' messages are internal.
+    line
+        The line of the paper's Algorithm 1 or 2 that sent it, if any.
+    """
 
     phase: str
     sender: int
     receiver: int | None
-    content: Any  # a named tuple from the phase's module
-    line: int | None  # of Algorithm 1 or 2
+    content: Any
+    line: int | None
 
 
 class Kind(NamedTuple):

@@ -46,6 +46,7 @@ def _max_sum(phases: tuple[Phase, ...], label: str) -> Algorithm:
 
 _BFS = (bfs_tree, cluster_removal, lca, levels)
 _CEC = (arc_consistency, path_construction, cross_edge_consistency)
+#: Every algorithm that runs on agents, by name. `register_algorithm` adds to it.
 ALGORITHMS = {
     "dpop": Algorithm((dfs_tree,), "dense", "DPOP"),
     "bfs-dpop": Algorithm(_BFS, "dense", "BFS-DPOP"),
@@ -74,7 +75,7 @@ ALGORITHMS = {
 }
 PAPERS_FIVE = ("dpop", "bfs-dpop", "brc-dpop", "h-dpop", "cec-dpop")
 BNB = "cec-bnb"  # our extension; it does not run on the simulator
-NAMES = (*PAPERS_FIVE, BNB)  # the exact ones that are compared by default
+NAMES = (*PAPERS_FIVE, BNB)  #: The names of the exact algorithms that `compare` runs by default.
 BUILT_IN = (*ALGORITHMS, BNB)
 
 # The steps that can be switched off, to see what each contributes.
@@ -117,13 +118,13 @@ def has_kernels(name: str) -> bool:
 
 
 def takes_order(name: str) -> bool:
-    """Whether it builds a DFS tree, whose order can be chosen."""
+    """Say whether the algorithm of this `name` builds a DFS tree, whose order can be chosen."""
     algorithm = ALGORITHMS.get(split_name(name)[0])
     return algorithm is not None and dfs_tree in algorithm.phases
 
 
 def label(name: str) -> str:
-    """What figures and tables call an algorithm.
+    """Give what figures and tables call the algorithm of this `name`.
 
     >>> label("cec-dpop"), label("cec-dpop without sparse-tables"), label("cec-bnb")
     ('CeC-DPOP', 'CeC-DPOP without sparse-tables', 'cec-bnb')

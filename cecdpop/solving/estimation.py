@@ -36,11 +36,11 @@ def estimate(
     Parameters
     ----------
     problem, algorithm, root, order, without, latency
-        As for `solve`. A search or a local search has no tables, and cannot be projected.
+        These mean what they do in `solve`. A search or a local search has no tables, and cannot be projected.
     seed
-        Of the sample.
+        The seed of the sample.
     budget
-        MB-DPOP's cuts follow its ``table_bytes``, and Max-Sum's work its ``rounds``.
+        The `Budget`. MB-DPOP's cuts depend on its ``table_bytes``, and Max-Sum's work on its ``rounds``.
 
     Returns
     -------

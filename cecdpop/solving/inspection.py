@@ -28,14 +28,26 @@ Separators = dict[str, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Prediction:
-    """An algorithm's UTIL phase. Its two sizes are `exact` for dense tables, and otherwise upper bounds.
+    """What one algorithm's UTIL phase would need, as an `Inspection` lists it.
 
-    `estimate` has the expected sizes and time. `fits` says whether the run stays within the budget, and is
-    None if that is too close to tell. `explanation` is set if the phases before UTIL already end the run.
+    Attributes
+    ----------
+    largest_table_rows
+        The rows of the largest table, or an upper bound on them.
+    table_bytes
+        The bytes of all tables together, or an upper bound on them.
+    exact
+        Whether those two sizes are exact, as they are for dense tables.
+    fits
+        Whether the run stays within the budget. It is None if that is too close to tell.
+    explanation
+        Why the phases before UTIL already end the run, if they do.
+    estimate
+        The expected sizes and time, as an `Estimate`.
     """
 
     largest_table_rows: int
-    table_bytes: int  # all tables together
+    table_bytes: int
     exact: bool
     fits: bool | None
     explanation: str
@@ -44,7 +56,23 @@ class Prediction:
 
 @dataclass(frozen=True, repr=False)
 class Inspection:
-    """What `inspect` returns. A variable's separator holds the variables of its agent's UTIL message."""
+    """What `inspect` found out about a problem. Print it to read it.
+
+    Attributes
+    ----------
+    problem
+        The problem.
+    dfs_tree
+        The depth-first `PseudoTree` that DPOP builds.
+    bfs_tree
+        The breadth-first `PseudoTree` that BFS-DPOP and CeC-DPOP build.
+    predictions
+        A `Prediction` for each variant of DPOP, by name.
+    dfs_separators
+        Each variable's separator on the DFS tree, which is the variables of its agent's UTIL message.
+    bfs_separators
+        The same on the BFS tree.
+    """
 
     problem: Problem
     dfs_tree: PseudoTree
@@ -117,7 +145,7 @@ def inspect(problem: Problem, *, root: str | None = None, budget: Budget | None 
     Parameters
     ----------
     problem, root, budget
-        As for `solve`. Nothing is solved, and a time limit is ignored.
+        These mean what they do in `solve`. Nothing is solved, and a time limit is ignored.
 
     Returns
     -------

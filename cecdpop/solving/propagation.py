@@ -17,7 +17,17 @@ from cecdpop.solving.arguments import checked_budget, checked_root
 
 @dataclass(frozen=True)
 class PseudoTree:
-    """One tree for each connected part. The `other_edges` are back edges (DFS) or cross edges (BFS)."""
+    """A pseudo-tree, with one root for each connected part of the problem.
+
+    Attributes
+    ----------
+    parents
+        Each variable's parent, or None for a root.
+    depths
+        Each variable's distance from its root, in edges.
+    other_edges
+        The edges outside the tree. They are back edges in a DFS tree, and cross edges in a BFS tree.
+    """
 
     parents: dict[str, str | None]
     depths: dict[str, int]
@@ -25,16 +35,27 @@ class PseudoTree:
 
     @property
     def height(self) -> int:
-        """In edges, from the root to the deepest leaf."""
+        """The number of edges from the root to the deepest leaf."""
         return max(self.depths.values())
 
 
 @dataclass(frozen=True)
 class Propagation:
-    """What the agents know when UTIL is about to start.
+    """What the agents know when UTIL is about to start, as `propagate` returns it.
 
-    ``matrices[x, y]`` is the matrix that x holds about y, over the two original domains. `status`
-    is None unless the phases already ended the run; then `explanation` says why.
+    Attributes
+    ----------
+    tree
+        The `PseudoTree` that they have built.
+    domains
+        The values that each variable has left.
+    matrices
+        ``matrices[x, y]`` is the Boolean matrix of the pairs that x holds to be consistent with y. Its rows
+        and columns are the two original domains.
+    status
+        None, unless these phases have already ended the run.
+    explanation
+        Why they ended it.
     """
 
     tree: PseudoTree
@@ -58,7 +79,7 @@ def propagate(
     Parameters
     ----------
     problem, algorithm, root, budget, without, order
-        As for `solve`.
+        These mean what they do in `solve`.
 
     Returns
     -------

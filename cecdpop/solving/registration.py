@@ -35,30 +35,32 @@ def register_algorithm(
     proves: bool = False,
     load: Callable[[], object] | None = None,
 ) -> None:
-    """Make a list of phases an algorithm that `solve`, `compare`, sweeps and plots know.
+    """Make a list of phases into an algorithm that `solve`, `compare`, `sweep` and the plots know.
 
-    Registering a name again replaces the algorithm.
+    Registering a name again replaces the algorithm. To give your algorithm a parameter, define its phase
+    inside a function that takes the parameter, and register one name for each value.
 
     Parameters
     ----------
     name
-        Letters, digits and ``-_.+``.
+        The algorithm's name, made of letters, digits and ``-_.+``.
     phases
-        Those of `cecdpop.phases`, and your own ``async def phase(agent)``, in the order to run.
+        The phases, in the order to run. Each is one of `cecdpop.phases`, or your own ``async def
+        phase(agent)``.
     tables
-        The kind that UTIL and VALUE use after the phases: ``dense``, ``sparse`` (only feasible rows) or
-        ``diagram`` (sparse, with equal parts stored once). With None, nothing follows the phases, and the
+        The kind of table that UTIL and VALUE use after the phases: ``dense``, ``sparse`` (only feasible rows)
+        or ``diagram`` (sparse, with equal parts stored once). With None, nothing follows the phases, and the
         answer is each agent's ``value``.
     exact
-        Whether a run that ends has found an optimum. The default is true with tables, and false without.
-        An inexact algorithm's status is ``feasible`` or ``over_budget``.
+        Whether a run that ends has found an optimum. The default is true with tables, and false without. An
+        inexact algorithm's status is ``feasible`` or ``over_budget``.
     label
         What figures call it. The default is the name.
     proves
-        For an inexact algorithm that sometimes has a proof, as Max-Sum does on a tree: believe its agents'
-        ``bound`` and its `InfeasibleError`.
+        Whether to believe an inexact algorithm's ``bound`` and its `InfeasibleError`. Set it for one that
+        sometimes has a proof, as Max-Sum does on a tree.
     load
-        Called in each process before any clock starts, to import or compile what the phases need.
+        A function that each process calls before any clock starts, to import or compile what the phases need.
 
     Examples
     --------

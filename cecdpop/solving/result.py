@@ -1,7 +1,9 @@
 """What `solve` returns."""
 
+import reprlib
 from dataclasses import dataclass, field
 from html import escape
+from itertools import islice
 
 from cecdpop.model.constraints import Value
 from cecdpop.model.display import html_card, html_table
@@ -9,31 +11,47 @@ from cecdpop.model.outcome import Improvement, Metrics, Status
 from cecdpop.model.quantities import byte_size, count
 from cecdpop.simulator import Event
 
+SHOWN_VARIABLES = 4
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Result:
     """The answer to a problem, in the problem's own sense, names and values.
 
     Attributes
     ----------
     status
-        ``optimal``, ``infeasible``, ``over_budget``, or ``feasible``: an inexact algorithm's answer.
-    objective, assignment
-        The optimum. If feasible or over budget they are the best found, if any; otherwise None and empty.
+        How the run ended, as a `Status`.
+    objective
+        The optimum. If the status is ``feasible`` or ``over_budget``, it is the best that was found. It is
+        None if there is no assignment.
+    assignment
+        Each variable's value in that solution. It is empty if there is none.
     metrics
-        What the run cost.
+        What the run cost, as `Metrics`.
+    algorithm
+        The algorithm's name.
     explanation
-        Without an optimum: why, and what to try.
+        If there is no optimum, this says why, and what to try.
     trace
-        Every message, if `solve` was asked for them.
+        Every message as an `Event`, if `solve` was given ``trace=True``.
     stopped_by
-        If feasible or over budget: ``table_bytes``, ``rows``, ``nodes``, ``rounds``, ``seconds``,
-        ``memory`` or ``interrupt`` (Ctrl-C).
+        The limit that ended a ``feasible`` or ``over_budget`` run: ``table_bytes``, ``rows``, ``nodes``,
+        ``rounds``, ``seconds``, ``memory`` (the machine's own) or ``interrupt`` (Ctrl-C).
     history
-        Each improvement that the agents reported on the way: its ``round``, simulated ``seconds`` and
-        ``objective``. It is empty for an algorithm that reports none, such as DPOP or ``cec-bnb``.
+        Each `Improvement` that the agents reported on the way. It is empty for an algorithm that reports
+        none, such as DPOP or ``cec-bnb``.
     uncompiled
         Whether the problem was so small that the kernels ran uncompiled. Its times are then no measurement.
+
+    Examples
+    --------
+    >>> from cecdpop import Problem, soft, solve
+    >>> result = solve(Problem({"day": ["mon", "tue"]}, [soft("day", [3, 5])]))
+    >>> result
+    <Result of cec-dpop: optimal, objective 5, {'day': 'tue'}>
+    >>> result.assignment["day"], result.metrics.messages
+    ('tue', 0)
     """
 
     status: Status
@@ -42,10 +60,23 @@ class Result:
     metrics: Metrics
     algorithm: str
     explanation: str = ""
-    trace: tuple[Event, ...] = field(default=(), repr=False, compare=False)
+    trace: tuple[Event, ...] = field(default=(), compare=False)
     stopped_by: str = ""
-    history: tuple[Improvement, ...] = field(default=(), repr=False, compare=False)
-    uncompiled: bool = field(default=False, repr=False, compare=False)
+    history: tuple[Improvement, ...] = field(default=(), compare=False)
+    uncompiled: bool = field(default=False, compare=False)
+
+    def __repr__(self) -> str:
+        parts = [self.status.replace("_", " ")]
+        if self.objective is not None:
+            parts.append(f"objective {self.objective}")
+        if self.assignment:
+            first = islice(self.assignment.items(), SHOWN_VARIABLES)
+            values = [f"{reprlib.repr(x)}: {reprlib.repr(value)}" for x, value in first]
+            if hidden := len(self.assignment) - len(values):
+                values.append(f"and {hidden:,} more")
+            parts.append("{" + ", ".join(values) + "}")
+        why = f"; {self.explanation}" if self.explanation else ""
+        return f"<Result of {self.algorithm}: {', '.join(parts)}{why}>"
 
     def _repr_html_(self) -> str:
         m = self.metrics

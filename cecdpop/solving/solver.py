@@ -37,36 +37,41 @@ def solve(
 ) -> Result:
     """Find an optimal assignment, prove that there is none, or stop at the budget.
 
+    If you just want the answer, give ``algorithm="cec-bnb"`` and a `time_limit`. The default is the paper's
+    algorithm, whose tables are too large on many real problems.
+
     Parameters
     ----------
     problem
-        From `Problem`, `load` or a generator.
+        The problem, from `Problem`, `load` or a generator.
     algorithm
-        ``dpop``, ``bfs-dpop``, ``brc-dpop``, ``h-dpop``, ``cec-dpop``, a registered one, or one of our
-        extensions: ``cec-bnb``, which reaches much larger problems; ``mb-dpop`` and ``cec-mb-dpop``, which
-        trade time for memory; ``max-sum`` and ``cec-max-sum``, which are quick but seldom prove anything.
-        There are also ``agent-bnb``, an exact search by the agents, and ``dsa`` and ``mgm``.
+        The algorithm's name. The paper's are ``dpop``, ``bfs-dpop``, ``brc-dpop``, ``h-dpop`` and
+        ``cec-dpop``. The exact searches ``cec-bnb`` and ``agent-bnb`` reach much larger problems. ``mb-dpop``
+        and ``cec-mb-dpop`` trade time for memory. ``max-sum``, ``cec-max-sum``, ``dsa`` and ``mgm`` are
+        quick, but seldom or never prove their answer. It may also be a name from `register_algorithm`.
     root
         The variable at the pseudo-tree's root. The default is the one of highest degree.
     order
-        For a DFS tree: where the search goes next. The default is the neighbour with the most visited
-        neighbours; ``"degree"`` is the textbook order, highest degree first; and a list of variables' names
-        is a priority, which also chooses the default root. Those not listed come last, by degree.
+        Where the depth-first search for a DFS tree goes next. The default is the neighbour with the most
+        visited neighbours. ``"degree"`` is the textbook order, highest degree first. A list of variables'
+        names is a priority, which also chooses the default root; those not listed come last, by degree.
     budget
-        Limits on memory, work and time. A run that is estimated to be far over them is not started.
+        The limits on memory, work and time, as a `Budget`. A run that is estimated to be far over them is not
+        started.
     time_limit
-        In seconds: short for ``Budget(seconds=...)``. If both are given, the shorter holds.
+        A limit in seconds, which is short for ``Budget(seconds=...)``. If both are given, the shorter holds.
     latency
         Each message's delay, in simulated seconds.
     without
-        Steps to switch off: ``arc-consistency``, ``cross-edge-consistency``, ``branch-consistency``,
+        The steps to switch off: ``arc-consistency``, ``cross-edge-consistency``, ``branch-consistency`` or
         ``sparse-tables``.
     trace
         Whether to keep every message in ``result.trace``.
     progress
         Whether a long run shows its progress on standard error.
     seed
-        Of the agents' random numbers. The paper's algorithms draw none.
+        The seed of the agents' random numbers. The paper's algorithms draw none.
+
     workers
         Run the agents in this many processes, on a Dask cluster that is started here and stopped afterwards.
     scheduler
@@ -84,9 +89,10 @@ def solve(
     ...     {"x": range(3), "y": range(3)},
     ...     [hard(("x", "y"), "<"), soft(("x", "y"), lambda x, y: 5 * x + y)],
     ... )
-    >>> result = solve(problem)
-    >>> print(result.status, result.objective, result.assignment)
-    optimal 7 {'x': 1, 'y': 2}
+    >>> solve(problem)
+    <Result of cec-dpop: optimal, objective 7, {'x': 1, 'y': 2}>
+    >>> solve(problem, "cec-bnb", time_limit=60).assignment
+    {'x': 1, 'y': 2}
     """
     # 1. Check the arguments, and start the clock.
     settings = Settings(

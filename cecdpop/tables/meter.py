@@ -60,6 +60,7 @@ class Meter:
         return replace(self.budget, seconds=max(0.0, self.budget.seconds - self.elapsed))
 
     def check_time(self) -> None:
+        """End the run if its time is up."""
         if self.budget.seconds is not None and self.elapsed >= self.budget.seconds:
             raise OverBudgetError("seconds", 0, exact=False)
 

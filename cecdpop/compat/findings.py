@@ -7,7 +7,7 @@ from cecdpop.model.quantities import byte_size, percent
 from cecdpop.notebook.words import factor, from_to, listed, span, times
 from cecdpop.paper import calibration
 from cecdpop.paper.curves import AGREE_WITHIN, claimed_ranges, differs_from_its_curves
-from cecdpop.paper.pairs import APPARENT, DOMAINS, PATH
+from cecdpop.paper.pairs import APPARENT, DOMAINS, PATH, shares_removed
 from cecdpop.paper.settings import FIGURES, STATED, figures_named, problem_kind, title
 from cecdpop.paper.verdicts import FASTER, Verdict, claimed_speed_up, runtime_claims
 from cecdpop.solving.algorithms import label
@@ -98,13 +98,10 @@ def of_search(points: pd.DataFrame) -> str:
 def of_pairs(verdicts: pd.DataFrame) -> str:
     if len(verdicts) < len((APPARENT, DOMAINS, PATH)):
         return NOTHING
-    share = {
-        name: percent(verdicts.overall[verdicts.claim.str.contains(name)].iloc[0])
-        for name in (APPARENT, DOMAINS, PATH)
-    }
+    apparent, domains, path = shares_removed(verdicts)
     return (
-        f"CeC removes {share[APPARENT]} of all pairs, and {share[DOMAINS]} of those on cross edges. "
-        f"Of the pairs that a cross edge's own constraint allows, the tree paths remove {share[PATH]}."
+        f"CeC removes {apparent} of all pairs, and {domains} of those on cross edges. "
+        f"Of the pairs that a cross edge's own constraint allows, the tree paths remove {path}."
     )
 
 

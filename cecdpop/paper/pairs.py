@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cecdpop.experiments.statistics import pivot_by_instance
+from cecdpop.model.quantities import percent
 from cecdpop.paper.curves import claimed_in_the_text
 from cecdpop.paper.reductions import Reduction, paired_reduction
 from cecdpop.paths import DATA
@@ -65,3 +66,9 @@ def pair_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
         if ours
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def shares_removed(verdicts: pd.DataFrame) -> list[str]:
+    """The share of the pairs that CeC removes by each of the three counts, in words."""
+    counts = APPARENT, DOMAINS, PATH
+    return [percent(verdicts.overall[verdicts.claim.str.contains(count)].iloc[0]) for count in counts]

@@ -179,4 +179,4 @@ def variant(name: str, without: Collection[str] = ()) -> Algorithm:
 def may_be_random(name: str) -> bool:
     """Whether the run's seed is taken to matter: to an inexact algorithm, or to a search by agents."""
     algorithm, _ = split_name(name)
-    return not is_exact(name) or (algorithm != BNB and ALGORITHMS[algorithm].is_search)
+    return not is_exact(name) or (algorithm in ALGORITHMS and ALGORITHMS[algorithm].is_search)

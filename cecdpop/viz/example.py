@@ -14,7 +14,6 @@ from cecdpop.errors import unknown
 from cecdpop.generators import worked_example
 from cecdpop.model.problem import Problem
 from cecdpop.paths import out_folder
-from cecdpop.phases.arc_consistency import Revised
 from cecdpop.phases.cross_edge_consistency import CeC, CrossMatrix
 from cecdpop.phases.matrices import Intersection, Product
 from cecdpop.replacing import check_out
@@ -67,10 +66,10 @@ def show(figure: Figure, name: str, out: str | Path = "out") -> Image:
 
 
 def save_walkthrough(out: str | Path = "out") -> None:
-    """Write the example's steps as ``<out>/walkthrough.html``, and a few as ``figures/walkthrough.gif``."""
+    """Write the walkthrough as ``walkthrough.html`` and ``figures/walkthrough.gif``, under `out`."""
     check_out(out)
     save_page(_replay(), out_folder(out) / "walkthrough.html", "CeC-DPOP, step by step", INTRODUCTION)
-    save_gif(_replay(), out_folder(out) / "figures" / "walkthrough.gif", _highlights(_replay()))
+    save_gif(_replay(), out_folder(out) / "figures" / "walkthrough.gif")
 
 
 def check_against_dpop() -> None:
@@ -219,20 +218,6 @@ class _Section:
 @cache
 def _replay() -> Replay:
     return Replay(worked_example(), root=ROOT)
-
-
-def _highlights(replay: Replay) -> list[int]:
-    """A few steps that tell the whole story."""
-
-    def positions(kind: type) -> list[int]:
-        return [
-            k for k, step in enumerate(replay.steps) if step.event and isinstance(step.event.content, kind)
-        ]
-
-    starts, revisions, products = replay.starts, positions(Revised), positions(Product)
-    firsts = [starts[phase] for phase in ("Tree", "Pairs", "UTIL", "Result")]
-    last_util, late_path = starts["VALUE"] - 1, starts["Matrices"] - 4
-    return sorted({*firsts, revisions[0], revisions[-1], late_path, products[2], products[-2], last_util})
 
 
 def _titled(title: str, scene: Scene) -> Scene:

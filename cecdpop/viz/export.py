@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from io import BytesIO
@@ -21,23 +20,27 @@ GIF_COLOURS = 32
 
 def save_page(replay: Replay, path: Path, title: str, introduction: str) -> None:
     """One HTML file, which shows what the widget shows and loads nothing else."""
-    frames = Frames(replay)
+    short, whole = Frames(replay, is_tour=True), Frames(replay)
     # The steps share most of their elements, so each is stored once and a step lists their numbers.
     numbers: dict[str, int] = {}
-    steps = [
-        [numbers.setdefault(piece, len(numbers)) for piece in re.split(r"(?=<[^/])", frames.html(position))]
-        for position in range(len(replay.steps))
+
+    def pieces(html: str) -> list[int]:
+        return [numbers.setdefault(piece, len(numbers)) for piece in re.split(r"(?=<[^/])", html)]
+
+    views = [
+        {
+            "steps": [pieces(frames.html(k)) for k in range(len(frames.steps))],
+            "phases": [step.phase for step in frames.steps],
+            "positions": frames.positions,
+            "buttonText": frames.button_text,
+        }
+        for frames in (short, whole)
     ]
-    run = {
-        "pieces": list(numbers),
-        "steps": steps,
-        "phases": [step.phase for step in replay.steps],
-        "milliseconds": 1000 * SECONDS_A_STEP,
-    }
+    run = {"pieces": list(numbers), "views": views, "milliseconds": 1000 * SECONDS_A_STEP}
     page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(title),
         introduction=escape(introduction),
-        first=frames.html(0),
+        first=short.html(0),
         # A user's text is already escaped inside each piece, so none can close the script.
         run=json.dumps(run, separators=(",", ":"), ensure_ascii=False),
     )
@@ -45,10 +48,12 @@ def save_page(replay: Replay, path: Path, title: str, introduction: str) -> None
     write_file(path, page)
 
 
-def save_gif(replay: Replay, path: Path, positions: Iterable[int]) -> None:
-    """The steps at these `positions`, in a loop."""
-    frames = Frames(replay)
-    pictures = [Image.open(BytesIO(to_png(frames.picture(k)))).convert("RGB") for k in positions]
+def save_gif(replay: Replay, path: Path) -> None:
+    """Write the short tour as a picture that loops."""
+    frames = Frames(replay, is_tour=True)
+    pictures = [
+        Image.open(BytesIO(to_png(frames.picture(k)))).convert("RGB") for k in range(len(frames.steps))
+    ]
     width, height = max(p.width for p in pictures), max(p.height for p in pictures)
     # All are reduced as one strip, so that they share a palette and only what changes is stored.
     strip = Image.new("RGB", (width, height * len(pictures)), "white")

@@ -1,13 +1,15 @@
 """How a step is laid out: as HTML for the widget and the page, and as a picture for stills."""
 
 import textwrap
+from bisect import bisect_right
 from html import escape
 
 from cecdpop.phases.matrices import Product
 from cecdpop.viz.graphs import LEGEND
 from cecdpop.viz.pseudocode import pseudocode
-from cecdpop.viz.replay import PHASES, Replay
+from cecdpop.viz.replay import PHASES, Replay, Step
 from cecdpop.viz.scene import Box, Line, Scene, Shape, Text, css, moved, stacked, to_svg
+from cecdpop.viz.tour import tour
 
 SECONDS_A_STEP = 2  # when playing
 ORANGE = "orange: the agent at work and its message"
@@ -16,38 +18,42 @@ LEAST_WIDTHS = 420, 560  # of the two panels
 
 
 class Frames:
-    """The steps of a replay, all of one height, so that the controls stay where they are."""
+    """The steps of a replay, or of its short tour. All have one height, so that the controls stay put."""
 
-    def __init__(self, replay: Replay) -> None:
-        self.replay, self.steps = replay, replay.steps
+    def __init__(self, replay: Replay, is_tour: bool = False) -> None:
+        self.ideas = tour(replay) if is_tour else {}
+        self.positions = list(self.ideas or range(len(replay.steps)))  # of its steps, in the replay
+        self.steps = [replay.steps[k] for k in self.positions]
+        self.button_text = "Show the short tour" if is_tour else f"Show all {len(self.steps)} steps"
         # A deep tree is given the room that it needs, since shrinking would make it illegible.
         scenes = [replay.diagram.scene()]
-        scenes += [self._detail(k) for k in replay.starts.values() if self.steps[k].place]
+        scenes += [_detail(replay.steps[k]) for k in replay.starts.values() if replay.steps[k].place]
         self.tree_width = max(LEAST_WIDTHS[0], scenes[0].width)
         self.height = max(LEAST_HEIGHT, *(scene.height + 10 for scene in scenes))
 
     def html(self, position: int) -> str:
         step = self.steps[position]
         faint = f"color:{css('faint')};min-height:22px"
+        heading = "font-weight:600;min-height:22px" if self.ideas else faint
         panel = f"height:{self.height:.0f}px;min-width:0;overflow:auto;text-align:center"
         return (
             f'<div style="line-height:21px;color:{css("ink")}">'
-            f'<div style="{faint}">{self._heading(position)}</div>'
+            f'<div style="{heading}">{self._heading(position)}</div>'
             f'<div role="status" style="min-height:50px;font-size:15px">{escape(step.sentence)}</div>'
             '<div style="display:flex;flex-wrap:wrap;gap:0 16px">'
             f'<div style="flex:{self.tree_width:.0f} 1 280px;{panel}">{to_svg(step.diagram())}</div>'
-            f'<div style="flex:{LEAST_WIDTHS[1]} 1 420px;{panel}">{to_svg(self._detail(position))}</div>'
+            f'<div style="flex:{LEAST_WIDTHS[1]} 1 420px;{panel}">{to_svg(_detail(step))}</div>'
             f'</div><div style="{faint}">{self._legend(position)}</div></div>'
         )
 
     def picture(self, position: int) -> Scene:
         """The step under a drawing of the widget's controls."""
         step = self.steps[position]
-        diagram, detail = step.diagram(), self._detail(position)
+        diagram, detail = step.diagram(), _detail(step)
         left, right = max(LEAST_WIDTHS[0], diagram.width), max(LEAST_WIDTHS[1], detail.width)
         width, bottom = left + right, 140 + max(self.height, diagram.height, detail.height)
         shapes = self._controls(position, width)
-        shapes.append(Text(0, 76, self._heading(position), 13, "faint", starts=True))
+        shapes.append(Text(0, 76, self._heading(position), 13, "ink" if self.ideas else "faint", starts=True))
         for row, line in enumerate(textwrap.wrap(step.sentence, int(width / 7.8))):
             shapes.append(Text(0, 98 + 19 * row, line, 14, starts=True))
         shapes += moved(diagram.shapes, (left - diagram.width) / 2, 140)
@@ -60,19 +66,19 @@ class Frames:
         products = [k for k, s in enumerate(self.steps) if s.event and isinstance(s.event.content, Product)]
         return max(products, default=0)
 
+    def nearest(self, position: int) -> int:
+        """The last of these steps that is not after this position in the replay."""
+        return bisect_right(self.positions, position) - 1
+
     def _heading(self, position: int) -> str:
         step = self.steps[position]
-        parts = [f"Step {position + 1} of {len(self.steps)}", PHASES[step.phase], step.line]
-        return " · ".join(filter(None, parts))
+        about = [self.ideas[self.positions[position]]] if self.ideas else [PHASES[step.phase], step.line]
+        return " · ".join(filter(None, [f"Step {position + 1} of {len(self.steps)}", *about]))
 
     def _legend(self, position: int) -> str:
         if self.steps[position].phase == "UTIL":
             return f"blue: an entry that is used · grey: ruled out by AC · {ORANGE}"
         return f"{LEGEND} · {ORANGE}"
-
-    def _detail(self, position: int) -> Scene:
-        step = self.steps[position]
-        return stacked(pseudocode(*step.place), step.detail(), gap=8) if step.place else step.detail()
 
     def _controls(self, position: int, width: float) -> list[Shape]:
         def button(column: int, y: float, label: str, is_on: bool = False) -> list[Shape]:
@@ -88,3 +94,7 @@ class Frames:
         start, end = 196, width - 10
         knob = start + (end - start) * position / (len(self.steps) - 1)
         return [*shapes, Line((start, 45), (end, 45), "rule", 4), Box(knob, 45, 16, 16, "paper", "faint", 8)]
+
+
+def _detail(step: Step) -> Scene:
+    return stacked(pseudocode(*step.place), step.detail(), gap=8) if step.place else step.detail()

@@ -21,16 +21,18 @@ from cecdpop.viz.scene import css, short, to_png
 def walkthrough(
     problem: Problem | None = None, *, algorithm: str = "cec-dpop", root: str | None = None
 ) -> w.Widget:
-    """A notebook widget that replays the solver's messages, one step at a time.
+    """Make a notebook widget that replays a real run of the solver, one step at a time.
+
+    It opens on a short tour, with one step for each idea. A button switches to every message.
 
     Parameters
     ----------
     problem
-        Of up to 12 variables of 8 values; by default the paper's worked example.
+        A problem of up to 12 variables of 8 values. The default is the paper's worked example.
     algorithm
-        ``"cec-dpop"`` or ``"brc-dpop"``.
+        Either ``"cec-dpop"`` or ``"brc-dpop"``.
     root
-        The name of the pseudo-tree's root; by default the variable with the most neighbours.
+        The name of the pseudo-tree's root. The default is the variable with the most neighbours.
 
     Returns
     -------
@@ -75,6 +77,9 @@ class Walkthrough(w.VBox):
         self.back = self._button("Back", lambda: self.slider.value - 1)
         self.forward = self._button("Next", lambda: self.slider.value + 1)
         self.jumps = {phase: self._button(phase, partial(self._start_of, phase)) for phase in PHASES}
+        self.switch = w.Button(layout={"width": "190px"})
+        self.switch.on_click(self._guarded(self._switch))
+        self.is_tour = True
         self.view = w.HTML()
 
         what_if = [self.algorithm, self.root, self.size, *self.relations.values()]
@@ -82,11 +87,12 @@ class Walkthrough(w.VBox):
             what_if.remove(self.size)
         self.children = [
             w.HBox(list(self.jumps.values()), layout={"flex_flow": "row wrap"}),
-            w.HBox([self.back, self.forward, self.play, self.slider]),
+            w.HBox([self.back, self.forward, self.play, self.slider, self.switch]),
             self.view,
             w.HBox([w.Label("What if:"), *what_if], layout={"flex_flow": "row wrap"}),
         ]
-        self._show(0)
+        self._lay_out()
+        self._draw()
 
     def _choice(self, label: str, options: dict[str, object], value: object) -> w.Dropdown:
         choice = w.Dropdown(
@@ -120,7 +126,8 @@ class Walkthrough(w.VBox):
 
     def _start_of(self, phase: str) -> int:
         """Its first step, or the result if the run does not have the phase."""
-        return self.replay.starts.get(phase, len(self.replay.steps) - 1)
+        steps = self.frames.steps
+        return next((k for k, step in enumerate(steps) if step.phase == phase), len(steps) - 1)
 
     def _solve_again(self) -> None:
         problem = self.given or worked_example(self.size.value)
@@ -130,23 +137,31 @@ class Walkthrough(w.VBox):
             else c
             for k, c in enumerate(problem.constraints)
         ]
-        phase = self.replay.steps[self.slider.value].phase
+        phase = self.frames.steps[self.slider.value].phase
         self.replay = Replay(replace(problem, constraints=rules), self.algorithm.value, self.root.value)  # type: ignore[arg-type]
-        self._show(self._start_of(phase if self.replay.result.status == Status.OPTIMAL else "Result"))
-
-    def _show(self, position: int) -> None:
-        self.play.playing = False
-        self.frames = Frames(self.replay)
-        self.slider.value = 0
-        self.slider.max = self.play.max = len(self.replay.steps) - 1
-        self.slider.value = position
+        self._lay_out()
+        self.slider.value = self._start_of(phase if self.replay.result.status == Status.OPTIMAL else "Result")
         self._draw()
 
+    def _switch(self) -> None:
+        """Go from the tour to every message, or back, and stay at the same place in the run."""
+        position, self.is_tour = self.frames.positions[self.slider.value], not self.is_tour
+        self._lay_out()
+        self.slider.value = self.frames.nearest(position)
+        self._draw()
+
+    def _lay_out(self) -> None:
+        self.play.playing = False
+        self.frames = Frames(self.replay, self.is_tour)
+        self.switch.description = Frames(self.replay, not self.is_tour).button_text
+        self.slider.value = 0
+        self.slider.max = self.play.max = len(self.frames.steps) - 1
+
     def _draw(self) -> None:
-        steps, position = self.replay.steps, self.slider.value
+        steps, position = self.frames.steps, self.slider.value
         self.back.disabled, self.forward.disabled = position == 0, position == len(steps) - 1
         for phase, button in self.jumps.items():
-            button.disabled = phase not in self.replay.starts
+            button.disabled = all(step.phase != phase for step in steps)
             button.button_style = "primary" if phase == steps[position].phase else ""
         self.view.value = self.frames.html(position)
 

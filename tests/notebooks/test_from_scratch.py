@@ -36,6 +36,12 @@ def test_it_agrees_with_the_package_on_the_worked_example(names):
     assert names["check"](worked_example(d=4)) == 1  # x5 = 2 with x6 = 1
 
 
+def test_its_example_is_the_walkthroughs(names):
+    ours, theirs = names["example"], names["from_package"](worked_example())
+    assert ours.f.keys() == theirs.f.keys() and all(np.array_equal(ours.f[k], theirs.f[k]) for k in ours.f)
+    assert names["cec_dpop"](ours, "x1").assignment == solve(worked_example(), root="x1").assignment
+
+
 def test_its_own_check_notices_a_matrix_that_rules_out_too_little(names, monkeypatch):
     right = names["cross_edge_consistency"]
     monkeypatch.setitem(

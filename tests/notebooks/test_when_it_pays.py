@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -16,12 +17,16 @@ from tests.viz import jupyterlab
 CELLS = read("when_it_pays").cells
 
 
+def save_only_to_memory(figure, target, savefig=Figure.savefig, **options):
+    return target.touch() if isinstance(target, Path) else savefig(figure, target, **options)
+
+
 @pytest.fixture(scope="module")
 def names(tmp_path_factory):
     """The notebook redrawn, with no way to solve, and without the cost of saving its pictures."""
     with pytest.MonkeyPatch.context() as patch:
         patch.delattr("cecdpop.experiments.measure.solve_for_timing")
-        patch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())
+        patch.setattr(Figure, "savefig", save_only_to_memory)
         return run("when_it_pays", redraw=True, out=tmp_path_factory.mktemp("out"))[0]
 
 
@@ -65,9 +70,14 @@ def test_the_step_removes_nothing_from_a_radio_problem_with_20_frequencies(names
 def test_the_explorer_names_a_bound_and_will_not_solve_what_is_too_large(names):
     rows = names["project"](names["setting"](share=0.2), seeds=[0])
     names["show"](rows)
-    assert names["button"].disabled and "upper bounds" not in names["projection"].value
+    assert names["button"].disabled and "upper bounds" not in names["words"].value
     names["show"](rows.assign(projection=rows.projection.mask(rows.algorithm == "BrC-DPOP", "bound")))
-    assert "only upper bounds: BrC-DPOP." in names["projection"].value
+    assert "only upper bounds: BrC-DPOP." in names["words"].value
+
+
+def test_the_saved_notebook_opens_with_the_explorers_picture():
+    (output,) = next(cell for cell in CELLS if cell.cell_type == "code").outputs
+    assert "image/png" in output.data
 
 
 def test_the_sample_is_checked_against_the_grid(names):
@@ -123,8 +133,11 @@ def test_moving_a_control_changes_the_result_and_the_button_solves(names, tmp_pa
     if chromium is None:
         (pytest.fail if "CI" in os.environ else pytest.skip)("there is no chromium on PATH")
     notebook = read("when_it_pays")
-    del notebook.cells[[cell.source for cell in CELLS].index("explorer") + 1 :]  # the maps are slow to draw
-    notebook.cells[1].source += "\nredraw, families, densities, sizes = True, ['order'], [0.1], [10]"
+    del notebook.cells[
+        ["top.update" in c.source for c in CELLS].index(True) + 1 :
+    ]  # the maps are slow to draw
+    (parameters,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))
+    parameters.source += "\nredraw, families, densities, sizes = True, ['order'], [0.1], [10]"
     nbformat.write(notebook, tmp_path / "explorer.ipynb")
     small = names["chosen_setting"]() | {"n": 15}
     optimum = cecdpop.solve(names["draw_problem"](**small, seed=0), "dpop").objective
@@ -132,12 +145,14 @@ def test_moving_a_control_changes_the_result_and_the_button_solves(names, tmp_pa
     with jupyterlab.browser(chromium) as browser, jupyterlab.server(tmp_path) as (port, token):
         page = jupyterlab.new_page(browser)
         jupyterlab.run_all(page, "explorer.ipynb", port, token)
+        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
         explorer = page.locator(".widget-vbox")
-        table = explorer.locator("table").first
-        expect(explorer).to_contain_text("Projected, not measured. Instances: 5,")
-        before = table.text_content()
+        picture = explorer.locator("img")
+        expect(explorer).to_contain_text("That is projected to make CeC-DPOP")
+        expect(picture).to_be_in_viewport()  # on the notebook's first screen
+        before = picture.get_attribute("src")
         explorer.get_by_role("slider").first.press("ArrowLeft")  # from 20 variables to 15
-        expect(table).not_to_have_text(before)
+        expect(picture).not_to_have_attribute("src", before)
         explorer.get_by_role("button", name="Really solve it").click()
-        expect(explorer).to_contain_text(f"Measured on the first instance. Its optimum is {optimum}.")
+        expect(explorer).to_contain_text(f"The first problem was really solved. Its optimum is {optimum}.")
         assert explorer.bounding_box()["height"] < 600

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 
 ROOT = DATA.parent
 OTHERS = {
-    "00_start_here": ({}, "cec-dpop: optimal"),
+    "00_start_here": ({}, "cec-dpop: optimal, objective 6"),
     "solve_your_own": ({"path": str(DATA / "examples" / "depots.wcsp")}, "optimal, objective 22"),
     "write_your_own_algorithm": ({}, "feasible"),
     "your_own_experiment": ({"values": [6], "instances": 2}, "DPOP proved 2 of 2"),

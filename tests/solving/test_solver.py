@@ -161,3 +161,15 @@ def test_infeasible_names_the_variable_and_the_constraint():
 def test_bad_arguments_are_named(arguments, words):
     with pytest.raises(InputError, match=words):
         solve(Problem({"x": [1]}), **arguments)
+
+
+def test_a_result_prints_in_one_short_line_whatever_the_problem():
+    names = [f"{'long' * 100}{k}" for k in range(300)]
+    shown = repr(solve(Problem(dict.fromkeys(names, ("word" * 100,)), [soft(names[0], [7])])))
+    assert shown.startswith("<Result of cec-dpop: optimal, objective 7, {'long")
+    assert shown.endswith("and 296 more}>") and len(shown) < 350
+
+
+def test_a_result_that_is_too_large_prints_what_to_try():
+    shown = repr(solve(random_dcop(20, 10), "dpop"))
+    assert shown.startswith("<Result of dpop: over budget; ") and 'solve(problem, "cec-bnb")' in shown

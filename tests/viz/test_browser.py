@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -59,18 +58,21 @@ def test_a_reader_steps_to_the_end_and_changes_a_relation(example):
     widget = example.locator(".widget-vbox")
     view, sentence = widget.locator(".widget-html-content"), widget.get_by_role("status")
     expect(view).to_contain_text("Step 1 of")
-    steps, told, heights = int(re.search(r"Step 1 of (\d+)", view.text_content())[1]), [], set()
-    for step in range(2, steps + 1):
-        widget.get_by_role("button", name="Next").click()
-        expect(view).to_contain_text(f"Step {step} of")
-        told.append(sentence.text_content())
-        heights.add(widget.bounding_box()["height"])
-    assert any("6 of 25" in text and "76%" in text for text in told)
-    assert "optimal" in told[-1]
+    heights = set()
+    for steps, switch in (15, "Show all 87 steps"), (87, "Show the short tour"):
+        told = []
+        for step in range(2, steps + 1):
+            widget.get_by_role("button", name="Next").click()
+            expect(view).to_contain_text(f"Step {step} of {steps}")
+            told.append(sentence.text_content())
+            heights.add(widget.bounding_box()["height"])
+        assert any("6 of 25" in text and "76%" in text for text in told)
+        assert "optimal" in told[-1]
+        widget.get_by_role("button", name=switch).click()
+        widget.get_by_role("button", name="Graph").click()
+        expect(view).to_contain_text("Step 1 of")
     assert len(heights) == 1 and max(heights) < 560
 
-    widget.get_by_role("button", name="Graph").click()
-    expect(view).to_contain_text("Step 1 of")
     widget.locator(".widget-play button").first.click()
     expect(view).to_contain_text("Step 3 of")
     widget.locator(".widget-play button").first.click()
@@ -100,6 +102,11 @@ def test_the_page_that_the_notebook_writes_steps_through_the_example_offline(bro
         page.get_by_role("status"),
         Replay(worked_example(), root="x1").steps,
     )
+    page.get_by_role("button", name="Pairs").click()
+    expect(view).to_contain_text("Step 12 of 15")
+    page.get_by_role("button", name="Show all 87 steps").click()
+    expect(view).to_contain_text("Step 68 of 87")
+    page.keyboard.press("Home")
     told = []
     for _ in steps:
         told.append(sentence.text_content())
@@ -119,6 +126,8 @@ def test_the_page_that_the_notebook_writes_steps_through_the_example_offline(bro
     page.clock.run_for(2000)
     expect(view).to_contain_text("Step 4 of")
     page.get_by_role("button", name="Pause").click()
+    page.get_by_role("button", name="Show the short tour").click()
+    expect(view).to_contain_text("Step 3 of 15")
 
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -81,9 +81,9 @@ def test_the_checkout_is_refused_as_out():
 
 
 def test_the_moving_picture_has_a_frame_for_each_step(replay, tmp_path):
-    save_gif(replay, tmp_path / "a.gif", [2, 5])
+    save_gif(replay, tmp_path / "a.gif")
     with Image.open(tmp_path / "a.gif") as gif:
-        assert len({frame.convert("RGB").tobytes() for frame in ImageSequence.Iterator(gif)}) == 2
+        assert len({frame.convert("RGB").tobytes() for frame in ImageSequence.Iterator(gif)}) == 15
 
 
 def test_a_full_disk_leaves_the_old_page_and_picture_whole(replay, tmp_path):
@@ -91,7 +91,7 @@ def test_a_full_disk_leaves_the_old_page_and_picture_whole(replay, tmp_path):
         (tmp_path / name).write_text("before")
     with full_disk():
         with pytest.raises(InputError, match=r"a\.gif: cannot be written"):
-            save_gif(replay, tmp_path / "a.gif", [2])
+            save_gif(replay, tmp_path / "a.gif")
         with pytest.raises(InputError, match=r"a\.html: cannot be written"):
             save_page(replay, tmp_path / "a.html", "", "")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["before"] * 2

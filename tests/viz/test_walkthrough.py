@@ -102,6 +102,32 @@ def test_every_step_of_any_small_problem_draws_and_ends_at_the_optimum(algorithm
     assert ("no solution" if objective is None else f"objective {objective}.") in steps[-1].sentence
 
 
+def test_the_widget_opens_on_a_tour_with_every_phase_and_figure():
+    shown = walkthrough()
+    assert len(shown.frames.steps) == 15 and {step.phase for step in shown.frames.steps} == set(PHASES)
+    assert set(re.findall(r"Fig. (\d)", " ".join(shown.frames.ideas.values()))) == set("56789")
+
+
+@pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])
+@settings(max_examples=25)
+@given(problem=problems(decimals=False))
+def test_any_tour_is_short_and_goes_from_the_first_step_to_the_last(algorithm, problem):
+    replay = Replay(problem, algorithm)
+    positions = Frames(replay, is_tour=True).positions
+    assert positions == sorted(positions) and len(positions) <= 15
+    assert (positions[0], positions[-1]) == (0, len(replay.steps) - 1)
+
+
+def test_switching_between_the_tour_and_every_message_keeps_the_place():
+    shown = walkthrough()
+    shown.slider.value = 9
+    shown.switch.click()
+    assert "Step 60 of 87" in shown.view.value and "x5 multiplies M(x5, x2)" in shown.view.value
+    shown.forward.click()
+    shown.switch.click()
+    assert "Step 10 of 15" in shown.view.value
+
+
 def test_controls_recompute_the_run():
     shown = walkthrough()
     shown.jumps["Pairs"].click()
@@ -125,6 +151,7 @@ def test_an_error_in_a_callback_is_shown(monkeypatch):
 def test_a_users_text_stays_text():
     rules = [hard(("<b>x", "y&"), "!=", "<script>")]
     shown = walkthrough(Problem({"<b>x": ["<i>", "$a$"], "y&": ["<i>"]}, rules))
+    shown.switch.click()
     for position in range(shown.slider.max + 1):
         shown.slider.value = position
         page = ElementTree.fromstring(shown.view.value)

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from cecdpop.paper.report.numbers import all_numbers
+from cecdpop.paper.report.numbers import headline_numbers
 from cecdpop.paper.report.rendering import TEMPLATES
 
 ANSWERS = ("in_short", "ranking", "seconds", "new_step", "our_own")
@@ -11,7 +11,7 @@ ANSWERS = ("in_short", "ranking", "seconds", "new_step", "our_own")
 @cache
 def answers() -> dict[str, str]:
     """Each paragraph of answers.md.jinja, with the committed results' numbers, on one line."""
-    module = TEMPLATES.get_template("answers.md.jinja").make_module({"n": all_numbers()})
+    module = TEMPLATES.get_template("answers.md.jinja").make_module({"n": headline_numbers()})
     return {name: " ".join(getattr(module, name)().split()) for name in ANSWERS}
 
 

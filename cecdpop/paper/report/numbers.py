@@ -3,18 +3,18 @@
 What a notebook works out, it saves beside its figure. That is read here, and not worked out again.
 """
 
+from collections.abc import Callable
 from functools import cache
 from math import ceil
 
 import numpy as np
-import pandas as pd
 
 from cecdpop.model.quantities import DAY, byte_size, duration, percent
 from cecdpop.notebook.words import factor, from_to, span, times
 from cecdpop.paper import calibration
 from cecdpop.paper.curves import claimed_ranges, differs_from_its_curves
-from cecdpop.paper.pairs import APPARENT, DOMAINS, PATH, pair_verdicts
-from cecdpop.paper.settings import FIGURES, PAPERS_MEMORY, STATED
+from cecdpop.paper.pairs import pair_verdicts, shares_removed
+from cecdpop.paper.settings import FIGURES, OTHER_ORDER, PAPERS_MEMORY, STATED
 from cecdpop.paper.sources import committed, plotted
 from cecdpop.paper.verdicts import FASTER
 from cecdpop.solving.algorithms import BNB
@@ -26,7 +26,16 @@ FEW_FREQUENCIES = ["fig15", "fig16"]
 @cache
 def all_numbers() -> dict[str, str]:
     """The numbers by name, in words."""
-    topics = _ranking, _seconds, _figures, _steps, _checks, _section4, _search, _runs, _extensions, _the_paper
+    return headline_numbers() | _in_words(_checks, _section4, _runs, _extensions, _the_paper)
+
+
+@cache
+def headline_numbers() -> dict[str, str]:
+    """Those that the three answers need. They are quick to find, since no table of runs is read."""
+    return _in_words(_ranking, _seconds, _figures, _steps, _search)
+
+
+def _in_words(*topics: Callable[[], Numbers]) -> dict[str, str]:
     found = {name: value for topic in topics for name, value in topic().items()}
     return {name: value if isinstance(value, str) else f"{value:,}" for name, value in found.items()}
 
@@ -98,7 +107,7 @@ def _steps() -> Numbers:
 
 def _checks() -> Numbers:
     verdicts, checks = plotted("table2"), plotted("table2_checks")
-    other = checks[checks.check == "other order"].merge(verdicts, on=["item", "baseline"])
+    other = checks[checks.check == OTHER_ORDER].merge(verdicts, on=["item", "baseline"])
     winners = plotted("problem_size_winners").pivot(
         index=["item", "baseline"], columns="kind", values="winner"
     )
@@ -195,16 +204,15 @@ def _the_paper() -> Numbers:
     """Its Table 1, its text against its curves, and its generators read literally."""
     pairs, ranges = pair_verdicts(committed(["table1"])), claimed_ranges()
     literal = committed(["ablation_literal"])
-    has_solution: pd.Series = (literal.status == "feasible").groupby(literal.panel).agg(list)[list(FIGURES)]
-    others = has_solution.drop("fig14").sum()
+    has_solution = literal.status == "feasible"
+    others = has_solution[literal.panel.isin(FIGURES) & (literal.panel != "fig14")]
     found: Numbers = {
         "ranges_agree": (~differs_from_its_curves(ranges)).sum(),
-        "literal_solvable": sum(others),
+        "literal_solvable": others.sum(),
         "literal_problems": len(others),
-        "literal_fig14": sum(has_solution["fig14"]),
+        "literal_fig14": has_solution[literal.panel == "fig14"].sum(),
     }
-    for name, count in ("all", APPARENT), ("cross", DOMAINS), ("path", PATH):
-        found[f"pairs_{name}"] = percent(pairs.overall[pairs.claim.str.contains(count)].iloc[0])
+    found |= zip(("pairs_all", "pairs_cross", "pairs_path"), shares_removed(pairs), strict=True)
     for row in ranges[ranges["item"] == "fig12"].itertuples():
         name = f"fig12_{row.baseline.removesuffix('-dpop')}"
         found |= {

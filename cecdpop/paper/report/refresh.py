@@ -5,16 +5,13 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 import nbformat
-import pandas as pd
 
 from cecdpop.estimation import unit_costs
 from cecdpop.experiments.journal import JOURNAL
 from cecdpop.experiments.runner import run_sweep
-from cecdpop.experiments.sweep import Sweep
 from cecdpop.paper.calibration import fit_unit_costs
 from cecdpop.paper.report.batch import run_notebooks
 from cecdpop.paper.report.notebooks import items, parameters_of, run_notebook
@@ -35,14 +32,10 @@ def keep_outputs(executed: Path, target: Path) -> None:
     write_file(target, nbformat.writes(notebook) + "\n")
 
 
-def run_calibration(calibration: Sweep, out: Path, workers: int | None) -> pd.DataFrame:
-    """Make the calibration runs as their notebook will ask for them, so that it commits these very times."""
-    return run_sweep(replace(calibration, same_run_seed=False), journal=out / JOURNAL, workers=workers)
-
-
 def recompute(out: Path, workers: int | None) -> None:
     """The unit costs come first. No result is replaced until every notebook has run and passed its checks."""
-    fitted = fit_unit_costs(run_calibration(SWEEPS["calibration"], out, workers))
+    # The notebook finds these runs in the journal, so it commits the very times that were fitted.
+    fitted = fit_unit_costs(run_sweep(SWEEPS["calibration"], journal=out / JOURNAL, workers=workers))
     write_file(unit_costs.PATH, json.dumps(fitted, indent=2) + "\n")
     unit_costs.unit_costs.cache_clear()
     chosen = {item: path for item, path in items().items() if "profile" in parameters_of(path)}

@@ -4,7 +4,9 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from cecdpop import sweep
-from cecdpop.paper.report.refresh import keep_outputs, run_calibration
+from cecdpop.experiments.journal import JOURNAL
+from cecdpop.experiments.runner import run_sweep
+from cecdpop.paper.report.refresh import keep_outputs
 from cecdpop.paper.report.rendering import WIDGET
 from cecdpop.paper.settings import SWEEPS
 
@@ -33,7 +35,7 @@ def test_only_lasting_outputs_are_kept(tmp_path):
 def test_the_notebook_commits_the_very_runs_that_the_costs_were_fitted_to(tmp_path):
     committed = SWEEPS["calibration"]
     panel = replace(committed.panels[0], values=committed.panels[0].values[:1])
-    fitted = run_calibration(replace(committed, panels=(panel,), instances=1), tmp_path, workers=1)
+    fitted = run_sweep(replace(committed, panels=(panel,), instances=1), journal=tmp_path / JOURNAL)
     given = {"name": "calibration/random", "instances": 1, "out": tmp_path}
     again = sweep(panel.generator, "n", panel.values, panel.fixed, committed.algorithms, **given)
     assert again.attrs["computed"] == 0

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ENV := .venv/.installed
 
-.PHONY: env figures paper test test-quick lint lab
+.PHONY: env docs figures paper test test-quick lint lab
 
 env: $(ENV)
 
@@ -10,13 +10,16 @@ env: $(ENV)
 $(ENV): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[cluster,dev]' \
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[cluster,dev,docs]' \
 		$$($(BIN)/python -c 'import sys; print("--constraint=requirements.lock" * (sys.version_info[:2] == (3, 11)))')
 	$(BIN)/python -m cecdpop.compile
 	touch $@
 
 figures: $(ENV)
 	$(BIN)/cecdpop reproduce --profile quick --out out $(if $(WORKERS),--workers $(WORKERS))
+
+docs: $(ENV)
+	$(BIN)/python -m docs.site.build out/manual
 
 paper: $(ENV)
 	$(BIN)/python -m cecdpop.paper.report.refresh $(if $(WORKERS),--workers $(WORKERS)) $(if $(RADIO),--radio '$(RADIO)') $(if $(FILES),--files '$(FILES)')

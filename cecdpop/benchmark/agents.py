@@ -20,7 +20,7 @@ METRICS = ("bound", "cpu_seconds", "simulated_seconds", "messages", "message_byt
 
 
 def time_files(folder: str | Path, limits: Mapping[str, float]) -> pd.DataFrame:
-    """Run each algorithm, with its limit in seconds, on each file of a folder.
+    """Run algorithms on each file of a `folder`. `limits` gives each algorithm's seconds.
 
     `wall_seconds` is the whole call of `solve`, without compiling. A file that cannot be read gets one row,
     with the status "unreadable".
@@ -46,7 +46,10 @@ def time_files(folder: str | Path, limits: Mapping[str, float]) -> pd.DataFrame:
 
 
 def agents_on_two_workers(d: int, instances: int) -> pd.DataFrame:
-    """agent-bnb's median seconds on random problems of 20 variables, on the simulator and on Dask."""
+    """Time agent-bnb on the simulator and on Dask, and give the medians.
+
+    It solves so many `instances` of random problems with 20 variables of `d` values.
+    """
     rows = []
     with local_cluster(2) as address:
         for seed in range(instances):

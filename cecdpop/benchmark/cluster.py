@@ -23,7 +23,11 @@ ROUND_TRIPS = 100
 
 
 def wall_against_simulated(n: int, instances: int) -> pd.DataFrame:
-    """Medians over random problems at d=10, density 0.5, hard 0.4, of those that every run solves."""
+    """Time runs on a cluster and on the simulator, on so many `instances` of `n` variables.
+
+    The problems are random, with d=10, density 0.5 and hard 0.4. The medians are over those that every run
+    solves.
+    """
     rows = []
     with local_cluster(WORKERS) as address:
         latency = _latency(address)

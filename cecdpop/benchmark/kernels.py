@@ -26,7 +26,7 @@ from cecdpop.tables.dense import DenseTable
 
 
 def dense_against_numpy(variables: int, repeats: int = 5) -> pd.DataFrame:
-    """Two typical joins of 10**variables cells: the best of `repeats` runs for each method."""
+    """Time two typical joins over so many `variables` of 10 values, as the best of `repeats` runs."""
     *kept, x = axes = range(variables)
     half = variables // 2
     joins = {
@@ -56,7 +56,10 @@ def _broadcast(views: list[Costs]) -> Costs:
 
 
 def sparse_algorithms(n: int, instances: int) -> pd.DataFrame:
-    """Whole solves at d=10, density 0.5, hard 0.4. In the median, a run over budget counts as endless."""
+    """Time whole solves with sparse tables, on so many `instances` of `n` variables.
+
+    The problems have d=10, density 0.5 and hard 0.4. In the median, a run over budget counts as endless.
+    """
     rows = []
     for algorithm in "brc-dpop", "h-dpop", "cec-dpop":
         solve(worked_example(), algorithm)
@@ -75,7 +78,10 @@ def sparse_algorithms(n: int, instances: int) -> pd.DataFrame:
 
 
 def with_little_to_prune(n: int, instances: int = 3) -> pd.DataFrame:
-    """The same joins on dense and on sparse tables, at d=10 and density 0.5: the better of two solves."""
+    """Time the same joins on dense and on sparse tables, as the better of two solves.
+
+    It takes so many `instances` of `n` variables, with d=10, density 0.5 and few hard constraints.
+    """
     rows = []
     for hard_edges in 0, 1, 3:
         share = hard_edges / (n * (n - 1) // 2)
@@ -90,13 +96,17 @@ def with_little_to_prune(n: int, instances: int = 3) -> pd.DataFrame:
 
 
 def microseconds_a_message() -> float:
-    """A whole CeC-DPOP solve, divided by its messages, on a problem whose tables have one row."""
+    """Time a CeC-DPOP solve whose tables have one row, and divide by its messages."""
     result, seconds = timed(partial(solve, random_dcop(60, 1), "cec-dpop"))
     return 1e6 * seconds / result.metrics.messages
 
 
 def whole_processes(n: int, d: int, cold: bool) -> pd.DataFrame:
-    """Wall time and peak memory of `cecdpop solve`, on a small file and on generated ones."""
+    """Measure the wall time and the peak memory of ``cecdpop solve``.
+
+    It solves a small file, and generated ones of `n` variables, of which cec-bnb's has `d` values. With
+    `cold`, it also starts from an empty cache of kernels.
+    """
     small = DATA / "examples" / "meeting.xml"
     with TemporaryDirectory() as folder:
         cases: list[tuple[str, Path, str, dict[str, str]]] = []

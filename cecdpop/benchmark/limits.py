@@ -17,7 +17,10 @@ ENDLESS = Budget(rows=2**62, nodes=2**62, rounds=2**62)
 
 
 def overruns(limits: Mapping[int, float] = LIMITS) -> pd.DataFrame:
-    """Wall seconds of whole calls of `solve`, on soft constraints with five values and a mean degree of 3."""
+    """Time whole calls of `solve` under `limits`, which gives the seconds for each number of variables.
+
+    The problems have soft constraints, five values and a mean degree of 3.
+    """
     rows = []
     with always_compiled():
         small = random_dcop(6, 3)

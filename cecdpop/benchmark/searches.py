@@ -49,7 +49,9 @@ print("\\nANSWER", json.dumps([answer and answer[0], network.GetDDualBound(), se
 def search_against_toulbar2(
     instances: int, points: int | None = None, seconds: int | None = None
 ) -> pd.DataFrame:
-    """Each solver on the first `points` stated points of Figs. 10-16. An optimum not proved in time is empty.
+    """Time each solver on so many `instances` at the first `points` of Figs. 10-16.
+
+    An optimum that was not proved in time is empty.
 
     Without a limit in `seconds`, Fig. 14 is left out: one of its instances can take many minutes.
     """
@@ -73,7 +75,7 @@ def search_against_toulbar2(
 
 
 def anytime(folder: str | Path, seconds: int) -> pd.DataFrame:
-    """Each solver's cost and bound against time, on the radio instances in a folder.
+    """Record each solver's cost and bound for so many `seconds`, on the radio instances in a `folder`.
 
     Its ``attrs`` hold each final plan, by instance and solver.
     """
@@ -99,7 +101,11 @@ def anytime(folder: str | Path, seconds: int) -> pd.DataFrame:
 
 
 def reading_times(n: int) -> pd.DataFrame:
-    """The best of three, on wcsp files of a few large tables and of many small ones."""
+    """Time the reading of two wcsp files, and give the best of three.
+
+    One has `n` variables and a few large tables. The other has three times as many variables, and many small
+    tables.
+    """
     rows = []
     for problem in random_dcop(n, 40, 0.5, 0), random_dcop(3 * n, 10, 0.5, 0):
         with _as_wcsp(problem) as path:

@@ -12,6 +12,7 @@ from cecdpop.solving.algorithms import BUILT_IN
 from cecdpop.version import __version__
 
 EXAMPLES = """examples:
+  cecdpop solve meeting.xml --algorithm cec-bnb --time-limit 60
   cecdpop reproduce fig13 --profile quick
   cecdpop reproduce fig13 -p instances 3 -p stated_values "[10, 20]" --workers 2
   cecdpop reproduce --redraw
@@ -53,12 +54,15 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="*",
         metavar="ITEM",
         help=(
-            "fig01_04, fig05_09, fig10 to fig16, table1, table2, ablation, estimates, open_questions, "
-            "why_it_wins, agent_bnb, from_scratch or when_it_pays (default: all)"
+            "the notebooks to run: fig01_04, fig05_09, fig10 to fig16, table1, table2, new_step, ablation, "
+            "problem_size, section4, estimates, open_questions, why_it_wins, agent_bnb, from_scratch or "
+            "when_it_pays (default: all)"
         ),
     )
-    reproducing.add_argument("--profile", default="quick", help="smoke, quick or paper" + default)
-    reproducing.add_argument("--out", default="out", metavar="DIR", help="where to write" + default)
+    reproducing.add_argument(
+        "--profile", default="quick", help="how much to run: smoke, quick or paper" + default
+    )
+    reproducing.add_argument("--out", default="out", metavar="DIR", help="the folder to write to" + default)
     reproducing.add_argument("--redraw", action="store_true", help="use the committed results; solve nothing")
     _add_workers(reproducing, None)
     reproducing.add_argument("--seed", type=int, help="draw other problems; short for -p seed")
@@ -78,22 +82,32 @@ def build_parser() -> argparse.ArgumentParser:
         commands.run_verify,
         "recompute a sample of the committed runs, and compare all but the times",
     )
-    verifying.add_argument("items", nargs="*", metavar="ITEM", help="such as fig13 (default: all)")
-    verifying.add_argument("--sample", type=int, default=20, metavar="N", help="rows of each table" + default)
-    verifying.add_argument("--seed", type=int, default=0, help="chooses the sample" + default)
     verifying.add_argument(
-        "--results", type=Path, metavar="DIR", help="check these tables, such as out/results"
+        "items", nargs="*", metavar="ITEM", help="the tables to check, such as fig13 (default: all)"
+    )
+    verifying.add_argument(
+        "--sample", type=int, default=20, metavar="N", help="how many rows of each table to check" + default
+    )
+    verifying.add_argument("--seed", type=int, default=0, help="the seed that chooses the sample" + default)
+    verifying.add_argument(
+        "--results", type=Path, metavar="DIR", help="check the tables in this folder, such as out/results"
     )
 
     copying = command("notebooks", commands.run_notebooks, "copy the notebooks to a folder, to edit them")
-    copying.add_argument("folder", type=Path, metavar="DIR", help="no file in it is overwritten")
+    copying.add_argument(
+        "folder", type=Path, metavar="DIR", help="the folder to copy to; no file in it is overwritten"
+    )
 
     solving = command("solve", commands.run_solve, "solve a problem file")
-    solving.add_argument(
-        "--algorithm", default="cec-dpop", metavar="NAME", help=", ".join(BUILT_IN) + default
+    solving.description = (
+        "Solve a problem file. If you only want the answer, give --algorithm cec-bnb and a --time-limit. "
+        "The default is the paper's algorithm, whose tables are too large on many real problems."
     )
     solving.add_argument(
-        "--json", action="store_true", help="print status, objective, assignment and metrics"
+        "--algorithm", default="cec-dpop", metavar="NAME", help=f"one of {', '.join(BUILT_IN)}" + default
+    )
+    solving.add_argument(
+        "--json", action="store_true", help="print the status, objective, assignment and metrics as JSON"
     )
     solving.add_argument(
         "--without",
@@ -113,7 +127,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--order",
         nargs="+",
         metavar="VARIABLE",
-        help="of a DFS tree: the variables to visit first, or the word degree for the highest degree first",
+        help="for a DFS tree, the variables to visit first, or the word degree for the highest degree first",
     )
     _add_budget(solving)
     inspecting = command("inspect", commands.run_inspect, "show a problem's size, trees and projected tables")
@@ -123,22 +137,31 @@ def build_parser() -> argparse.ArgumentParser:
             "files",
             nargs="+",
             metavar="FILE",
-            help="XCSP, wcsp, a CELAR folder, or one or more pyDCOP YAML files; may be .gz or .xz",
+            help="an XCSP or wcsp file, a CELAR folder, or pyDCOP YAML files; each may be .gz or .xz",
         )
-        reading.add_argument("--root", metavar="VARIABLE", help="the tree's root (default: highest degree)")
+        reading.add_argument(
+            "--root",
+            metavar="VARIABLE",
+            help="the root of the tree (default: the variable of highest degree)",
+        )
 
     comparing = command("compare", commands.run_compare, "compare algorithms on your own problems")
     comparing.add_argument("paths", nargs="+", metavar="PATH", help="problem files, or folders to search")
     comparing.add_argument(
-        "--algorithms", nargs="+", metavar="NAME", help="default: the paper's five and cec-bnb"
+        "--algorithms",
+        nargs="+",
+        metavar="NAME",
+        help="the algorithms to compare (default: the paper's five and cec-bnb)",
     )
     comparing.add_argument(
-        "--out", default="out/compare", metavar="DIR", help="where to write and resume" + default
+        "--out", default="out/compare", metavar="DIR", help="the folder to write to and resume from" + default
     )
     _add_budget(comparing)
     _add_workers(comparing, 1)
     for running in solving, comparing:
-        running.add_argument("--seed", type=int, default=0, help="of the agents' random numbers" + default)
+        running.add_argument(
+            "--seed", type=int, default=0, help="the seed of the agents' random numbers" + default
+        )
     for naming in solving, inspecting, comparing, verifying, reproducing:
         naming.add_argument(
             "--plugin",
@@ -163,56 +186,94 @@ def _add_kinds(generating: argparse.ArgumentParser) -> None:
         added = kinds.add_parser(name, help=text, description=text, allow_abbrev=False)
         added.set_defaults(generator=generator)
         added.add_argument(
-            "file", metavar="FILE", help="its extension chooses the format: .xml, .yaml or .wcsp"
+            "file",
+            metavar="FILE",
+            help="the file to write; its extension chooses the format: .xml, .yaml or .wcsp",
         )
-        added.add_argument("-n", type=int, default=20, help=n + default)
-        added.add_argument("-d", type=int, default=size, help=d + default)
-        added.add_argument("--seed", type=int, default=0, help="equal seeds give equal files" + default)
+        added.add_argument("-n", type=int, default=20, help=f"the number of {n}" + default)
+        added.add_argument("-d", type=int, default=size, help=f"the number of {d}" + default)
+        added.add_argument(
+            "--seed", type=int, default=0, help="the seed; equal seeds give equal files" + default
+        )
         return added
 
-    random = kind("random", generators.random_dcop, "a random DCOP", "variables", "values of each", 10)
+    random = kind(
+        "random", generators.random_dcop, "a random DCOP", "variables", "values of each variable", 10
+    )
     radio = kind("rlfa", generators.rlfa, "radio link frequency assignment", "links", "frequencies", 10)
     colouring = kind("graph-colouring", generators.graph_colouring, "colour a graph", "nodes", "colours", 3)
     meetings = kind(
-        "meeting-scheduling", generators.meeting_scheduling, "schedule meetings", "meetings", "slots", 8
+        "meeting-scheduling", generators.meeting_scheduling, "schedule meetings", "meetings", "time slots", 8
     )
     for drawn, density in (random, 0.5), (radio, 0.5), (colouring, 0.2):
         drawn.add_argument(
-            "--density", type=float, default=density, help="share of pairs with an edge" + default
+            "--density", type=float, default=density, help="the share of pairs that have an edge" + default
         )
         drawn.add_argument(
-            "--graph", choices=GRAPHS, default="random", help="a grid ignores the density" + default
+            "--graph",
+            choices=GRAPHS,
+            default="random",
+            help="the kind of graph; a grid ignores the density" + default,
         )
     for drawn in random, radio:
         drawn.add_argument(
-            "--literal", action="store_false", dest="planted", help="plant no solution; seldom feasible"
+            "--literal",
+            action="store_false",
+            dest="planted",
+            help="plant no solution, so that there seldom is one",
         )
-    random.add_argument("--hard", type=float, default=0.4, help="share with a hard constraint" + default)
     random.add_argument(
-        "--hard-share-of", choices=("pairs", "edges"), default="pairs", help="in a random graph" + default
+        "--hard", type=float, default=0.4, help="the share that have a hard constraint" + default
     )
-    radio.add_argument("--separations", type=int, nargs="+", default=[3, 4], metavar="S", help=default)
-    radio.add_argument("--signed", action="store_true", help="ask for x - y > s instead of |x - y| > s")
-    colouring.add_argument("--hard", action="store_true", help="neighbours must differ")
+    random.add_argument(
+        "--hard-share-of",
+        choices=("pairs", "edges"),
+        default="pairs",
+        help="what --hard is a share of, in a random graph" + default,
+    )
+    radio.add_argument(
+        "--separations",
+        type=int,
+        nargs="+",
+        default=[3, 4],
+        metavar="S",
+        help="the distances from which each edge draws its own" + default,
+    )
+    radio.add_argument("--signed", action="store_true", help="ask for x - y > s instead of abs(x - y) > s")
     colouring.add_argument(
-        "--max-cost", type=int, default=1, metavar="N", help="a clash costs 1 to N" + default
+        "--hard", action="store_true", help="make it a hard constraint that neighbours differ"
     )
-    meetings.add_argument("--people", type=int, metavar="N", help="(default: as many as meetings)")
-    meetings.add_argument("--attendees", type=int, default=2, metavar="N", help="of each meeting" + default)
+    colouring.add_argument(
+        "--max-cost",
+        type=int,
+        default=1,
+        metavar="N",
+        help="two neighbours of one colour cost 1 to N" + default,
+    )
+    meetings.add_argument(
+        "--people", type=int, metavar="N", help="the number of people (default: as many as meetings)"
+    )
+    meetings.add_argument(
+        "--attendees", type=int, default=2, metavar="N", help="the people in each meeting" + default
+    )
 
 
 def _add_workers(command: argparse.ArgumentParser, default: int | None) -> None:
-    text = f"processes, of up to 2 GB each (default: {default or 'as many as fit'})"
+    text = f"the number of processes, of up to 2 GB each (default: {default or 'as many as fit'})"
     command.add_argument("--workers", type=int, default=default, metavar="N", help=text)
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
 
 
 def _add_budget(command: argparse.ArgumentParser, timed: bool = True) -> None:
     for flag, limit, what in (
-        ("--max-bytes", Budget.table_bytes, "bytes of all tables together"),
-        ("--max-rows", Budget.rows, "rows that all joins may visit"),
-        ("--max-nodes", Budget.nodes, "nodes of a search"),
-        ("--max-rounds", Budget.rounds, "rounds of Max-Sum, DSA or MGM"),
+        (
+            "--max-bytes",
+            Budget.table_bytes,
+            "the limit on memory, in bytes, for all tables together or for what a search holds",
+        ),
+        ("--max-rows", Budget.rows, "the most rows that all joins together may visit"),
+        ("--max-nodes", Budget.nodes, "the most nodes that a search may make"),
+        ("--max-rounds", Budget.rounds, "the most rounds of Max-Sum, DSA or MGM"),
     ):
         command.add_argument(
             flag, type=float, default=limit, metavar="N", help=f"{what} (default: {limit:g})"
@@ -220,5 +281,8 @@ def _add_budget(command: argparse.ArgumentParser, timed: bool = True) -> None:
     command.set_defaults(time_limit=None)
     if timed:
         command.add_argument(
-            "--time-limit", type=float, metavar="SECONDS", help="of wall time for each run, reading included"
+            "--time-limit",
+            type=float,
+            metavar="SECONDS",
+            help="the limit on each run's wall time, including the reading of the file",
         )

@@ -22,7 +22,7 @@ def _with_only(steps: frozenset[str]) -> str:
     return variant_name("cec-dpop" if "BFS" in steps else "brc-dpop", *off)
 
 
-# Every valid set of the steps: only a BFS tree has cross edges.
+#: Every valid set of the steps: only a BFS tree has cross edges.
 COMBINATIONS = {
     frozenset(steps): _with_only(frozenset(steps))
     for count in range(len(NAMES) + 1)
@@ -32,7 +32,7 @@ COMBINATIONS = {
 _WITH_AC, _WITH_SPARSE = variant_name("cec-dpop", CROSS_EDGE, SPARSE), variant_name("cec-dpop", CROSS_EDGE)
 _ON_DFS = variant_name("brc-dpop", "branch-consistency")
 THEN_CEC, ALL_FOUR = "then CeC", "all four"
-# A step's gain depends on what is there already, so each is measured twice: (before, after).
+#: For each step, the algorithms without and with it. Its gain depends on the others, so each comes twice.
 STEPS = {
     "BFS tree, added to DPOP": ("dpop", "bfs-dpop"),
     "then AC": ("bfs-dpop", _WITH_AC),
@@ -44,12 +44,15 @@ STEPS = {
     "sparse tables, added last": (variant_name("cec-dpop", SPARSE), "cec-dpop"),
     "branch consistency, in BrC-DPOP": (_ON_DFS, "brc-dpop"),
 }
-# The same algorithm, as nearly as there is one, on the DFS and on the BFS tree.
+#: The same algorithm, as nearly as there is one, on the DFS and on the BFS tree.
 TREES = {"BFS-DPOP against DPOP": ("dpop", "bfs-dpop"), "CeC-DPOP against BrC-DPOP": ("brc-dpop", "cec-dpop")}
 
 
 def speed_ups(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]]) -> pd.DataFrame:
-    """Each step's speed-up in `seconds` and `nclo`: projected at the stated sizes, and else measured."""
+    """Give each step's speed-up in the `runs`: projected at the stated sizes, and else measured.
+
+    `pairs` maps a step's name to the algorithms without it and with it.
+    """
     rows = []
     for (panel, x), point in blank_unfinished(runs).groupby(["panel", "x"], sort=False):
         basis, prefix = ("projected", "projected_") if panel in ABLATED else ("measured", "")
@@ -66,7 +69,7 @@ def speed_ups(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]]) -> pd.DataF
 
 
 def winning_latency(ratios: pd.DataFrame) -> pd.DataFrame:
-    """The least latency tried at and above which the BFS tree is clearly ahead. NaN if there is none."""
+    """Find in the `ratios` the least latency from which the BFS tree is clearly ahead, or NaN."""
     ordered = ratios.sort_values("x", ascending=False)
     ahead = (ordered.seconds_low > 1).groupby([ordered.panel, ordered.step]).cummin()
     least = ordered.x.where(ahead).sort_index().groupby([ratios.panel, ratios.step], sort=False).min()
@@ -75,7 +78,7 @@ def winning_latency(ratios: pd.DataFrame) -> pd.DataFrame:
 
 
 def feasibility(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each point, how many of the literal generator's instances have a solution."""
+    """Count, at each point of the `runs`, the literal problems that have a solution."""
     if (runs.status == Status.OVER_BUDGET).any():
         raise AssertionError("an instance was neither solved nor proved infeasible")
     groups = runs.assign(feasible=runs.status.isin([Status.FEASIBLE, Status.OPTIMAL])).groupby(

@@ -5,7 +5,7 @@ from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 
-# For each old module: the modules that now hold its offered names, and which names each holds.
+#: For each old module: the modules that now hold its offered names, and which names each holds.
 MOVED = {
     "algorithms": {"solving.algorithms": "ALGORITHMS NAMES"},
     "experiments.ablation": {"compat.ablation": "STEPS TREES feasibility speed_ups winning_latency"},

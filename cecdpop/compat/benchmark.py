@@ -45,7 +45,7 @@ SIZES = {
 
 
 class Benchmark:
-    """Each method measures when it is called, and writes its table under the output folder."""
+    """The study of our speed. Each method measures when it is called, and writes its table."""
 
     def __init__(self, item: str, parameters: dict[str, Any]) -> None:
         self.profile, self.out = parameters.get("profile", "quick"), parameters.get("out", "out")
@@ -65,6 +65,7 @@ class Benchmark:
         return tables.show(self._saved(table, name).round(3))
 
     def searches(self) -> Markdown:
+        """Time cec-bnb beside toulbar2."""
         size = self.size
         runs = self._saved(
             searches.search_against_toulbar2(size.searches, size.points, size.search_seconds), "benchmark"
@@ -74,6 +75,7 @@ class Benchmark:
         return Markdown(f"**Finding.** {search_finding(runs)}\n\n{tables.markdown(search_times(runs))}")
 
     def radio_links(self) -> Image:
+        """Draw each solver's cost against time on the radio instances."""
         curves = self._saved(searches.anytime(self.radio, self.size.radio_seconds), "benchmark_radio")
         write_file(Path(self.out, "results", "radio_plans.json"), json.dumps(curves.attrs["plans"]))
         return Image(
@@ -81,36 +83,44 @@ class Benchmark:
         )
 
     def final_costs(self) -> Markdown:
-        """Of the last call of `radio_links`."""
+        """Show each solver's final cost in the last call of `radio_links`."""
         curves = pd.read_csv(Path(self.out, "results", "benchmark_radio.csv"), dtype={"instance": str})
         return Markdown(tables.markdown(final_costs(curves)))
 
     def reading(self) -> Markdown:
+        """Time the reading of wcsp files."""
         return self._shown(searches.reading_times(self.size.file_variables), "benchmark_reading")
 
     def dense_kernel(self) -> Markdown:
+        """Time the dense join beside NumPy."""
         return self._shown(kernels.dense_against_numpy(self.size.join), "benchmark_dense")
 
     def sparse_kernel(self) -> Markdown:
+        """Time the three algorithms that have sparse tables."""
         return self._shown(kernels.sparse_algorithms(self.size.n, self.size.instances), "benchmark_sparse")
 
     def nothing_to_prune(self) -> Markdown:
+        """Time dense and sparse tables on problems with few hard constraints."""
         return self._shown(kernels.with_little_to_prune(self.size.join + 4), "benchmark_unpruned")
 
     def messages(self) -> Markdown:
+        """Time one message on the simulator."""
         return self._shown(
             pd.DataFrame({"microseconds": [kernels.microseconds_a_message()]}), "benchmark_messages"
         )
 
     def time_limits(self) -> Markdown:
+        """Measure how far each algorithm runs past a time limit."""
         sizes = {100: 0.05} if self.profile == "smoke" else limits.LIMITS
         return tables.show(overrun_table(self._saved(limits.overruns(sizes), "benchmark_limits")))
 
     def processes(self) -> Markdown:
+        """Time whole runs of the command."""
         table = kernels.whole_processes(self.size.n, self.size.d, cold=self.profile == "paper")
         return self._shown(table, "benchmark_processes")
 
     def on_a_cluster(self) -> Markdown:
+        """Time runs on a Dask cluster beside the simulator."""
         if find_spec("distributed") is None:
             return Markdown("This needs Dask, which the `cluster` extra installs, so it was not measured.")
         # With 20 agents, half of the problems are over the budget.
@@ -118,6 +128,7 @@ class Benchmark:
         return self._shown(table, "benchmark_cluster")
 
     def settings(self) -> Markdown:
+        """Show the profile and the machine."""
         return tables.show(pd.DataFrame([{"profile": self.profile} | environment()]))
 
 

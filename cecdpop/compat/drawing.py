@@ -19,7 +19,7 @@ MOST_NAMED = 24  # nodes; more have no room for their names
 
 
 def lines(runs: pd.DataFrame, marked: bool = False) -> dict[str, Any]:
-    """A line for each algorithm, in the colour and dashes that it has in every figure."""
+    """Give seaborn's keywords for a line for each algorithm in the `runs`, `marked` at the points or not."""
     styles = styles_of(runs.algorithm.unique())
     dashes = {name: DASHES[style.line] for name, style in styles.items()}
     markers = {name: style.marker for name, style in styles.items()} if marked else False
@@ -32,6 +32,7 @@ def lines(runs: pd.DataFrame, marked: bool = False) -> dict[str, Any]:
 
 
 def dots(runs: pd.DataFrame, **changes: Any) -> dict[str, Any]:
+    """Give seaborn's keywords for a dot for each of the `runs`, with any changes."""
     markers = {name: style.marker for name, style in styles_of(runs.algorithm.unique()).items()}
     return (
         _by_algorithm(runs)
@@ -46,7 +47,7 @@ def _by_algorithm(runs: pd.DataFrame) -> dict[str, Any]:
 
 
 def side_by_side(count: int) -> tuple[Figure, list[Axes]]:
-    """Axes that share a log scale, on which seaborn's means are geometric."""
+    """Make `count` axes that share a log scale, on which seaborn's means are geometric."""
     figure = Figure(figsize=(9.6, 3.5), layout="constrained")
     axes = list(figure.subplots(1, count, sharey=True, squeeze=False)[0])
     axes[0].set_yscale("log")
@@ -54,7 +55,7 @@ def side_by_side(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def close_up(name: str) -> tuple[Figure, list[Axes]]:
-    """Axes for a problem's graph, its depth-first tree and its breadth-first tree."""
+    """Make axes for the graph and the two trees of the problem of this `name`."""
     figure = Figure(figsize=(9.8, 3.7), layout="constrained")
     axes = figure.subplot_mosaic("GD\nGB", width_ratios=[3, 5.2], height_ratios=[2, 3])
     titles = {
@@ -68,6 +69,7 @@ def close_up(name: str) -> tuple[Figure, list[Axes]]:
 
 
 def graph_look(graph: nx.Graph) -> dict[str, Any]:
+    """Give networkx's keywords for drawing a constraint `graph`."""
     is_named = len(graph) <= MOST_NAMED
     is_soft = [
         bool(constraints) and not any(c.is_hard for c in constraints)
@@ -85,7 +87,7 @@ def graph_look(graph: nx.Graph) -> dict[str, Any]:
 
 
 def show(figure: Figure) -> Image:
-    """For a figure that is not kept as a file."""
+    """Show a `figure` that is not kept as a file."""
     for ax in figure.axes:
         ax.margins(0.05, 0.2 if ax is not figure.axes[0] else 0.05)
     figure.savefig(png := BytesIO(), dpi=130, metadata={"Software": None})

@@ -27,6 +27,8 @@ PANELS = {"smoke": 1, "quick": 3}
 
 
 class OpenQuestions(Study):
+    """The study of the paper's open questions, on MB-DPOP and Max-Sum."""
+
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         options = {"out": "out"} | {name: parameters[name] for name in OPTIONS if name in parameters}
         self.item, self.out, self.sweeps = item, options["out"], sweeps_for(item, parameters)
@@ -44,6 +46,7 @@ class OpenQuestions(Study):
         self.savings = gains.savings(self.memory_runs)
 
     def finding(self) -> Markdown:
+        """State what consistency adds to MB-DPOP and to Max-Sum."""
         if self.sweep.profile == "paper":
             return Markdown(of_both(self.memory_runs, self.runs))
         return Markdown(
@@ -51,11 +54,12 @@ class OpenQuestions(Study):
         )
 
     def figure(self) -> Image:
+        """Draw what consistency saves MB-DPOP."""
         sweep = next(iter(self.sweeps.values()))
         return self.save(draw_memory(self.savings, sweep), "open_questions", self.savings)
 
     def memory_table(self, measure: str = "nclo") -> Markdown:
-        """With MB-DPOP's own amount, to show what the factors are factors of."""
+        """Show each step's saving in a `measure`, beside MB-DPOP's own amount."""
         plain = self.memory_runs[self.memory_runs.algorithm == MB_VARIANTS[0]]
         amounts = plain[measure].astype(float).groupby([plain.panel, plain.budget_table_bytes]).median()
         rows = []
@@ -67,10 +71,12 @@ class OpenQuestions(Study):
         return tables.show(pd.DataFrame(rows))
 
     def max_sum_figure(self) -> Image:
+        """Draw the quality of Max-Sum's answers."""
         quality = gains.quality(self.runs)
         return self.save(draw_max_sum(quality, self.sweep), "open_questions_max_sum", quality)
 
     def max_sum_table(self) -> Markdown:
+        """Show what each step adds to that quality."""
         rows = []
         for panel, steps in gains.gap_closed(self.runs).groupby("panel", sort=False):
             row = {"Problems": panel}
@@ -81,7 +87,7 @@ class OpenQuestions(Study):
         return tables.show(pd.DataFrame(rows))
 
     def check(self) -> Markdown:
-        """Stops the notebook if an answer contradicts cec-bnb's, or a run passed its memory budget."""
+        """Stop the notebook if an answer contradicts cec-bnb's, or a run passed its memory budget."""
         exact, bounded = check_planted(self.memory_runs), self.memory_runs.query("algorithm != @BNB")
         if (bounded.table_bytes > bounded.budget_table_bytes).any():
             raise AssertionError("MB-DPOP's tables passed the budget")

@@ -31,7 +31,10 @@ def configure(
     settings: Mapping[str, Any] | None = None,
     **values: Sequence[float] | None,
 ) -> Sweep:
-    """`values` replace the panels' own, as in ``stated_values=[10, 20]``. None keeps the profile's.
+    """Give the sweep of an `item` in a `profile`, changed by a notebook's parameters.
+
+    Those are `instances`, `measured_instances`, `seed`, `algorithms`, `latency`, `max_bytes` and `max_rows`.
+    A keyword such as ``stated_values=[10, 20]`` replaces a panel's points. None keeps the profile's.
 
     `settings` replace the generator's fixed arguments, in the panels whose points are a parameter.
     """
@@ -97,7 +100,10 @@ def sweeps_for(
 
 
 def configure_all(item: str, profile: str = "quick", **parameters: Any) -> dict[str, Sweep]:
-    """The sweeps of a notebook that may have several. Table 2 takes its values by figure."""
+    """Give all the sweeps of an `item` in a `profile`. The keywords are those of `configure`.
+
+    Table 2 takes its values by figure.
+    """
     sweeps = {}
     for name in ITEM_SWEEPS[item]:
         theirs = {panel.parameter for other in ITEM_SWEEPS[item] for panel in SWEEPS[other].panels}

@@ -21,7 +21,11 @@ from cecdpop.paths import out_folder
 def obtain(
     sweep: Sweep, out: str | Path, redraw: bool = False, workers: int | None = 1, scheduler: str | None = None
 ) -> pd.DataFrame:
-    """The sweep's table of runs, as read from its file. Prints where the runs come from."""
+    """Give the table of runs of a `sweep`, and print where the runs come from.
+
+    With `redraw` they are the committed ones. Otherwise they are computed on the `workers` or the
+    `scheduler`, and written under `out`.
+    """
     check_options(out, redraw, workers, scheduler)
     if redraw:
         runs = committed_runs(sweep)

@@ -25,6 +25,7 @@ from cecdpop.solving.algorithms import BNB, label
 
 
 def show(table: pd.DataFrame) -> Markdown:
+    """Turn a `table` into Markdown for a notebook."""
     return Markdown(markdown(table) if len(table) else "These runs have nothing to compare.")
 
 
@@ -33,7 +34,7 @@ def item_name(item: str) -> str:
 
 
 def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
-    """Of the claims on runtime, or of those on pairs."""
+    """Tabulate the `verdicts` on runtime, or those on pairs."""
     if "speedup" not in verdicts:
         return _pair_verdict_table(verdicts)
     rows = [
@@ -78,7 +79,7 @@ def robustness_table(checks: pd.DataFrame) -> pd.DataFrame:
 
 
 def measure_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """The speed-ups on the scaled problems, by each measure of the same real runs."""
+    """Tabulate the speed-ups on the scaled problems, by each measure of the same real `runs`."""
     measures = {
         "Simulated runtime": "seconds",
         "CPU time": "cpu_seconds",
@@ -188,6 +189,7 @@ def price_table(times: pd.DataFrame) -> pd.DataFrame:
 
 
 def latency_table(winning: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the `winning` latencies that `winning_latency` gives."""
     words = winning.latency.map(lambda s: "at no latency tried" if pd.isna(s) else f"from {1000 * s:g} ms")
     words = words.where(winning.can_tell, "too few instances to tell")
     return pd.DataFrame(
@@ -196,6 +198,7 @@ def latency_table(winning: pd.DataFrame) -> pd.DataFrame:
 
 
 def feasibility_table(points: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the `points` that `feasibility` gives."""
     rows = []
     for name, panel in points.groupby("panel", sort=False):
         item, *reading = str(name).split()
@@ -206,7 +209,7 @@ def feasibility_table(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def settings_table(runs: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
-    """The sweep's parameters, and the environment in which its runs were measured."""
+    """Tabulate the parameters of a `sweep`, and the machine on which its `runs` were measured."""
     settings = {name: getattr(sweep, name) for name in ("profile", "instances", "seed", "latency")}
     settings["budget"] = byte_size(sweep.budget.table_bytes)
     return pd.DataFrame([settings | runs.attrs["environment"]])
@@ -217,7 +220,7 @@ def _speed_up(found: SpeedUp | None) -> str:
 
 
 def point_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """The speed-ups of real runs: on the scaled problems, and on the upper half of those."""
+    """Tabulate the speed-ups of real `runs`: on the scaled problems, and on the upper half of those."""
     rows = []
     for claim, figure in runtime_claims(blank_unfinished(runs)):
         scaled = figure[figure.panel == SCALED]
@@ -233,7 +236,7 @@ reductions = point_table  # its name in released notebooks
 
 
 def completion_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each figure as stated and each algorithm: runs finished / over budget / not run."""
+    """Count the stated `runs` that finished, went over budget or were not made."""
     statuses = Status.OPTIMAL, Status.OVER_BUDGET, NOT_RUN
     groups = runs[runs.panel == STATED].groupby(["item", "algorithm"], sort=False).status
     counts = groups.agg(lambda own: " / ".join(str((own == status).sum()) for status in statuses))
@@ -247,7 +250,7 @@ def planting_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def frequency_table(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
-    """The mean number of frequencies in cec-bnb's optimal plans, at the points where it solved all."""
+    """Tabulate the frequencies that cec-bnb's plans use, from the `summary` of a `sweep`."""
     rows = summary[(summary.algorithm == BNB) & summary.values_used.notna()]
     words = [
         f"{row.values_used:.1f} ± {row.values_used_se:.1f}".removesuffix(" ± nan")
@@ -258,6 +261,8 @@ def frequency_table(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 
 
 def pair_table(means: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the `means` that `mean_pairs` gives."""
+
     def pairs(mean: float, error: float) -> str:
         return f"{mean:,.0f}" if pd.isna(error) else f"{mean:,.0f} ± {error:,.0f}"
 
@@ -277,7 +282,7 @@ def pair_table(means: pd.DataFrame) -> pd.DataFrame:
 
 
 def step_table(ratios: pd.DataFrame) -> pd.DataFrame:
-    """Each step's speed-up, with its interval."""
+    """Tabulate each step's speed-up with its interval, from the `ratios` that `speed_ups` gives."""
     rows: dict[str, dict[str, str]] = {}
     for r in ratios.itertuples():
         words = "over budget" if pd.isna(r.seconds) else factor(r.seconds)
@@ -288,7 +293,7 @@ def step_table(ratios: pd.DataFrame) -> pd.DataFrame:
 
 
 def mean_pairs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean and standard error for each count and domain size, after the paper's own two columns."""
+    """Average the pairs of the `runs` by count and domain size, after the paper's own two columns."""
     groups = pair_counts(runs).groupby(["algorithm", "count", "x"], sort=False)[["before", "after"]]
     ours = groups.mean().join(groups.sem().add_suffix("_se")).astype(float).reset_index()
     table = pd.concat([printed_pairs(), ours], ignore_index=True)

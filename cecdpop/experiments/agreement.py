@@ -55,7 +55,7 @@ def disagreements(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def check_agreement(runs: pd.DataFrame) -> int:
-    """Fail if two algorithms answer an instance differently. Returns how many instances could be compared."""
+    """Fail if two of the `runs` answer an instance differently. Return how many were compared."""
     if len(differing := disagreements(runs, INSTANCE)):
         table = differing[[*RUN, "objective"]].to_string(index=False)
         raise AssertionError(f"exact algorithms disagree:\n{table}")
@@ -63,7 +63,7 @@ def check_agreement(runs: pd.DataFrame) -> int:
 
 
 def check_planted(runs: pd.DataFrame) -> str:
-    """Fail unless cec-bnb confirms every answer, and every answer is an optimum. Says what held."""
+    """Fail unless every answer in the `runs` is an optimum that cec-bnb confirms. Say what held."""
     compared, answers = check_agreement(runs), runs[runs.status.isin(ANSWERED)]
     proved = answers[(answers.algorithm == BNB) & (answers.status == Status.OPTIMAL)]
     unchecked = answers.merge(proved[INSTANCE], how="left", indicator=True).query("_merge == 'left_only'")

@@ -22,7 +22,7 @@ def blank_unfinished(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Average the runs, into a row for each point and algorithm. No mean is of the survivors alone.
+    """Average the `runs` of a named sweep, into a row for each point and algorithm.
 
     A ``projected_`` column is a geometric mean, in which a count of 0 stands as 1, and the seconds have a 95%
     interval. The other measures are arithmetic means with standard errors, and are empty unless every
@@ -59,7 +59,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def measured_speed_ups(runs: pd.DataFrame, reference: str = "cec-dpop") -> pd.DataFrame:
-    """How many times faster one algorithm really was than each other, on the problems that both solved.
+    """Give one algorithm's real speed-up over each other, on the problems that both solved.
 
     Parameters
     ----------

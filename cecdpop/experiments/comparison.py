@@ -48,12 +48,13 @@ def compare(
     Parameters
     ----------
     problems
-        Problems, files or folders: one, a list, or a mapping from names. Folders are searched to any depth.
+        One problem, file or folder, or a list of them, or a mapping from names to them. Folders are
+        searched to any depth.
     algorithms
-        Built-in or registered names, each perhaps with a step off: ``"cec-dpop without sparse-tables"``.
-        The default is the paper's five and ``cec-bnb``.
+        The names of built-in or registered algorithms. A name may switch a step off, as in
+        ``"cec-dpop without sparse-tables"``. The default is the paper's five and ``cec-bnb``.
     budget, time_limit, latency, seed
-        As for `solve`, for each run.
+        These mean what they do in `solve`, and hold for each run.
     out
         A folder for ``runs.csv``, the plots and a journal. With one, the same call again resumes.
     workers, scheduler
@@ -127,47 +128,55 @@ def sweep(
     Parameters
     ----------
     generator
-        A function that returns a `Problem`. It is called with keywords: `fixed`, `varies` and ``seed``.
+        A function that returns a `Problem`. It is called with keywords: those of `fixed`, the one that
+        `varies`, and ``seed``.
     varies, values
-        The argument to vary, or ``"latency"``, and its values.
+        The name of the argument to vary, or ``"latency"``, and its values.
     fixed
         The generator's other arguments.
-    instances, seed
-        How many problems to draw for each value, and which. Each instance's runs get a seed of their own.
+    instances
+        How many problems to draw for each value.
+    seed
+        Chooses those problems. Each instance's runs get a seed of their own from it.
     measured
-        How many of those are really run; the rest are only projected. 0 runs none, and None all.
+        How many of each value's problems are really run. The rest are only projected. 0 runs none, and None
+        runs all.
     root, order
-        As for `solve`. The order is for those of the algorithms that have a depth-first tree.
+        These mean what they do in `solve`. The order is for the algorithms that have a depth-first tree.
     algorithms, budget, time_limit, latency, out, workers, scheduler, progress
-        As for `compare`. Without a name, the folder also gets a plot of runtime against the values.
+        These mean what they do in `compare`. Without a name, the folder also gets a plot of runtime against
+        the values.
     name
-        Puts the sweep on record, as ``<out>/results/<name>.csv`` with its settings beside it; sweeps named
-        ``"rings/small"`` and ``"rings/large"`` share that file. The values must then be numbers, and the
-        problems are others, since their seeds follow from all the settings. A run that is projected to be
-        over budget is skipped, an error stops the sweep, and ``cec-bnb`` gives each proved run's `optimum`.
+        Keeps the runs in a table of runs, ``<out>/results/<name>.csv``, with their settings beside it. Sweeps
+        named ``"rings/small"`` and ``"rings/large"`` share one file. A named sweep skips a run that is
+        projected to be over budget, has ``cec-bnb`` give each proved run's ``optimum``, and stops at an
+        error. Its values must be numbers. Its problems differ from an unnamed sweep's, since their seeds
+        follow from all the settings. It writes no ``runs.csv`` and no plot. The next five parameters need a
+        name.
     saved
-        With a name: a folder such as ``<out>/results``. Its rows are read, not run, and marked `is_saved`.
-        The others are computed, and no table is written.
-        They have no `history` or `rounds`, and no explanation of a failure, since a record keeps none.
-    most_rows, most_seconds
-        With a name: a run is also skipped if it is projected to visit more rows, or to take longer, than
-        this. ``most_rows=0`` skips all.
-    measure
-        With a name: ``"pairs"`` counts the pairs of values that pruning leaves, and ``"feasibility"`` asks
-        only whether there is a solution.
+        A folder of tables of runs, such as ``<out>/results``. The rows that it has are read instead of run,
+        and are marked ``is_saved``. The others are computed, and no table is written. Saved rows have no
+        ``history``, ``rounds`` or explanation of a failure, since a table of runs keeps none.
+    most_rows
+        Also skips a run that is projected to visit more rows than this. With 0, all are skipped.
+    most_seconds
+        Also skips a run that is projected to take longer than this.
     least_bytes
-        With a name: a run is skipped unless its tables are projected to take at least this much.
+        Skips a run unless its tables are projected to take at least this many bytes.
+    measure
+        With ``"pairs"``, the sweep counts the pairs of values that pruning leaves. With ``"feasibility"``, it
+        asks only whether there is a solution.
     seeds
         The generator's seeds, if you want to choose them. Each point gets these in place of `instances`.
     same_run_seed
-        Gives every run `seed` itself. Two instances that are the same problem then repeat one run.
+        Whether to give every run `seed` itself. Two instances that are the same problem then repeat one run.
 
     Returns
     -------
     pandas.DataFrame
-        That of `compare`, with the value as `x`, the `instance`'s number and the generator's `seed`.
-        ``generator(**row.arguments)`` is a row's problem, and `run_seed` the seed that `solve` was given.
-        A name adds the columns of a table of runs.
+        The table of `compare`, with the value as ``x``, the ``instance``'s number and the generator's
+        ``seed``. ``generator(**row.arguments)`` is a row's problem, and ``run_seed`` is the seed that `solve`
+        was given. A name adds the columns of a table of runs.
 
     Examples
     --------

@@ -151,7 +151,7 @@ def shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def quality(runs: pd.DataFrame) -> Figure:
-    """A figure of quality against time, from the DataFrame that `compare` or `sweep` returns."""
+    """Draw quality against time, from the `runs` that `compare` or `sweep` returns."""
     figure = Figure(figsize=(7.2, 4), layout="constrained")
     ax, improvements = figure.subplots(), shortfalls(runs)
     total, last = improvements.problem.nunique(), 2 * improvements.seconds.max()

@@ -42,7 +42,7 @@ def _versions() -> dict[str, str]:
 
 
 def environment() -> dict[str, str]:
-    """The versions and the machine that this process would measure with."""
+    """Give the versions and the machine that this process would measure with."""
     return {
         "cecdpop": __version__,
         "solver": _solver_digest(),

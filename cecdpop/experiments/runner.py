@@ -38,7 +38,10 @@ def run_sweep(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Run all the panels of a sweep, and return its table of runs.
+    """Run all the panels of a `sweep`, and return its table of runs.
+
+    A `budget` replaces the sweep's own, and `journal` is the file that keeps finished runs. `workers`,
+    `scheduler` and `progress` mean what they do in `cecdpop.compare`.
 
     Its ``attrs`` hold each panel's `settings`, the `environment` of the workers, and how many projections
     and runs were `computed`, were `reused` from the journal, and are there but `unused`.

@@ -51,7 +51,9 @@ def mean_speed_up(ratios: pd.DataFrame) -> SpeedUp | None:
 
 
 def mean_ratio(ratios: pd.Series) -> pd.Series:
-    """The geometric `mean` of ratios that are indexed by `x` and `instance`, with its 95% `low` and `high`.
+    """Give the geometric `mean` of paired `ratios`, with its 95% interval as `low` and `high`.
+
+    The ratios are indexed by `x` and `instance`.
 
     A point at which some ratio is missing is left out, so `points` says how many count.
 
@@ -66,7 +68,10 @@ def mean_ratio(ratios: pd.Series) -> pd.Series:
 
 
 def interval(values: pd.Series) -> tuple[float, float]:
-    """The mean's 95% interval. As seaborn's `errorbar` on a log axis, it is that of the geometric mean."""
+    """Give the 95% interval of the mean of the `values`. It needs at least five.
+
+    As seaborn's ``errorbar`` on a log axis, it gives the interval of the geometric mean.
+    """
     half = values.sem() * student_quantile(len(values) - 1)
     return values.mean() - half, values.mean() + half
 

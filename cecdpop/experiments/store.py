@@ -77,7 +77,7 @@ def as_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
-    """Write the runs as CSV, and beside them as JSON their environment and their panels' settings."""
+    """Write the `runs` to `path` as CSV, with their environment and settings beside them as JSON."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     about = json.dumps(runs.attrs.get("environment") or environment(), indent=2)
@@ -92,7 +92,7 @@ def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
 
 
 def load_runs(path: str | Path) -> pd.DataFrame:
-    """Read a table of runs of any released format, into the current one.
+    """Read the table of runs at `path`, in any released format, into the current one.
 
     Its ``attrs`` hold the `environment` and `settings` of its JSON file, and the version it was `saved_as`.
     """

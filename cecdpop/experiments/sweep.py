@@ -19,23 +19,35 @@ LATENCY = "latency"  # what a sweep may vary beside the generator's arguments
 
 @dataclass(frozen=True)
 class Panel:
-    """A generator with one argument varied. Every instance is projected, and some are really run."""
+    """A generator with one argument varied. Every instance is projected, and some are really run.
+
+    Parameters
+    ----------
+    name
+        Its name in the table of runs.
+    generator, varies, values, fixed, root, order, measured, least_bytes, most_rows, most_seconds, seeds
+        These mean what they do in `cecdpop.sweep`.
+    parameter
+        The notebook parameter that replaces the values.
+    algorithms, instances
+        Its own, or None to take those of its `Sweep`.
+    """
 
     name: str
     generator: Callable[..., Problem]
-    varies: str  # an argument of the generator, or "latency"
+    varies: str
     values: tuple[Any, ...]
     fixed: Mapping[str, Any]
-    parameter: str | None = None  # the notebook parameter that replaces the values
+    parameter: str | None = None
     root: str | None = None
-    algorithms: tuple[str, ...] | None = None  # None takes the sweep's
-    instances: int | None = None  # likewise
-    measured: int | None = None  # how many of a point's first instances are really run; None is all
-    least_bytes: float = 0  # a run is made only if it is projected to need this much
-    most_rows: float = float("inf")  # and to visit no more than this
-    most_seconds: float = float("inf")  # and to take no longer than this
-    order: str | tuple[str, ...] | None = None  # of the depth-first search, for the algorithms that have one
-    seeds: tuple[int, ...] | None = None  # the generator's at every point, if they were chosen
+    algorithms: tuple[str, ...] | None = None
+    instances: int | None = None
+    measured: int | None = None
+    least_bytes: float = 0
+    most_rows: float = float("inf")
+    most_seconds: float = float("inf")
+    order: str | tuple[str, ...] | None = None
+    seeds: tuple[int, ...] | None = None
 
     @property
     def varies_latency(self) -> bool:
@@ -61,21 +73,41 @@ class Panel:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The settings of one sweep, or of the several that share a table of runs, one in each panel."""
+    """The settings of one sweep, or of the several that share a table of runs.
 
-    item: str  # the name of its table of runs
+    Parameters
+    ----------
+    item
+        The name of its table of runs.
+    axis_label
+        What figures call the argument that varies.
+    panels
+        Each sweep, as a `Panel`.
+    algorithms, instances, seed, latency, budget, same_run_seed
+        These mean what they do in `cecdpop.sweep`.
+    counts_pairs
+        Whether to stop before UTIL, and count the assignable pairs.
+    decides
+        Whether to ask only if there is a solution.
+    profile
+        The profile that the settings came from.
+    is_named
+        Whether it was given a name, and so is kept in a table of runs.
+    """
+
+    item: str
     axis_label: str
     panels: tuple[Panel, ...]
     algorithms: tuple[str, ...] = ("dpop", "bfs-dpop", "brc-dpop", "cec-dpop")
-    counts_pairs: bool = False  # stop before UTIL, and count the assignable pairs
+    counts_pairs: bool = False
     profile: str = "paper"
     instances: int = 30
     seed: int = 0
     latency: float = 0.0
     budget: Budget = field(default_factory=Budget)
-    decides: bool = False  # ask only whether there is a solution
-    is_named: bool = True  # whether it was given a name, and so is kept in a table of runs
-    same_run_seed: bool = False  # whether every run takes `seed` itself, and not one of its instance's own
+    decides: bool = False
+    is_named: bool = True
+    same_run_seed: bool = False
 
     def algorithms_of(self, panel: Panel) -> tuple[str, ...]:
         return panel.algorithms or self.algorithms

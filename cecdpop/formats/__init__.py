@@ -102,6 +102,7 @@ def save(problem: Problem, path: PathLike, format: str | None = None) -> None:
     Parameters
     ----------
     problem : Problem
+        The problem to write.
     path : path
         The file is compressed if its name ends in .gz or .xz. A refusal leaves it as it was.
     format : {"xcsp", "yaml", "wcsp"}, optional

@@ -1,4 +1,4 @@
-"""A few plain functions for any experiment's notebook. docs/notebooks.md lists them."""
+"""A few plain functions for any experiment's notebook. None writes a title, a label or a legend."""
 
 from cecdpop.experiments.averages import measured_speed_ups, summarise
 from cecdpop.experiments.statistics import interval, mean_ratio

@@ -40,7 +40,7 @@ def use_style() -> None:
 
 
 def algorithm_styles(algorithms: Iterable[str]) -> tuple[dict[str, str], dict[str, object], dict[str, str]]:
-    """Each algorithm's colour, dashes and marker, as seaborn's `palette`, `dashes` and `markers`.
+    """Give the colours, dashes and markers of the `algorithms`, as three dictionaries for seaborn.
 
     >>> palette, dashes, markers = algorithm_styles(["dpop", "cec-dpop"])
     >>> markers
@@ -71,12 +71,15 @@ def mark_levels(ax: Axes, levels: dict[str, float]) -> None:
 
 
 def mark_durations(ax: Axes) -> None:
-    """Draw lines for a minute, a day, a year and so on, across a log scale of seconds."""
+    """Draw lines for a minute, a day, a year and so on, across the log scale of seconds on `ax`."""
     mark_levels(ax, _DURATIONS)
 
 
 def tree_layout(parents: Mapping[str, str | None], sideways: bool) -> dict[str, tuple[float, float]]:
-    """Positions for networkx, from each variable's parent. The root is on top, or else on the left."""
+    """Give the positions of a tree's nodes for networkx, from each variable's entry in `parents`.
+
+    The root is on top, or on the left if the tree is drawn `sideways`.
+    """
     forest = nx.DiGraph((parent or "", x) for x, parent in parents.items())
     depths, across, leaves = nx.shortest_path_length(forest, ""), dict[str, float](), 0
     for x in nx.dfs_postorder_nodes(forest, ""):
@@ -87,7 +90,10 @@ def tree_layout(parents: Mapping[str, str | None], sideways: bool) -> dict[str, 
 
 
 def save_and_show(figure: Figure, out: str | Path, name: str, numbers: pd.DataFrame | None = None) -> Image:
-    """Write a figure to ``<out>/figures/<name>`` as PDF and PNG, with its `numbers` as CSV, and show it."""
+    """Write a `figure` as PDF and PNG, with its `numbers` as CSV, and show it.
+
+    The files have this `name`, and are in the folder ``figures`` under `out`.
+    """
     check_out(out)
     path = save_figure(figure, Path(out, "figures"), name, numbers)
     plt.close(figure)  # or the notebook would draw it a second time
@@ -95,7 +101,11 @@ def save_and_show(figure: Figure, out: str | Path, name: str, numbers: pd.DataFr
 
 
 def save_table(table: pd.DataFrame, out: str | Path, name: str, digits: int = 6) -> None:
-    """Write a table to ``<out>/<name>.csv``, without its index. An earlier file stays until this is whole."""
+    """Write a `table` as CSV, to the file of this `name` under `out`.
+
+    Decimals get so many significant `digits`, and the index is left out. An earlier file stays until this one
+    is whole.
+    """
     check_out(out)
     path = out_folder(out) / f"{name}.csv"
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ from cecdpop.model.quantities import duration, two_digits
 
 
 def factor(value: float) -> str:
-    """A number to two digits, or to three if it is close to 1. A missing one is left blank.
+    """Write a `value` to two digits, or to three if it is close to 1. A missing one is left blank.
 
     >>> factor(1.043), factor(0.96), factor(3.14), factor(12345), factor(2.5e11)
     ('1.04', '0.96', '3.1', '12,000', '250 billion')
@@ -18,7 +18,7 @@ def factor(value: float) -> str:
 
 
 def times(speed_up: float) -> str:
-    """A speed-up in words.
+    """Put a `speed_up` in words.
 
     >>> times(3), times(0.4)
     ('3 times faster', '2.5 times slower')

@@ -1,7 +1,4 @@
-"""This paper: its published numbers, our committed results, the verdicts and the report.
-
-docs/notebooks.md says what the notebooks use each name for.
-"""
+"""The paper's published numbers, our committed results, and the verdicts that compare them."""
 
 from importlib import import_module
 from typing import Any
@@ -48,7 +45,7 @@ __all__ += _RETIRED
 
 
 def finding() -> Any:
-    """The main finding of the committed results, as Markdown for a notebook."""
+    """Give the three questions and our answers to them, as Markdown for a notebook."""
     from IPython.display import Markdown
 
     from cecdpop.paper.report.findings import main_finding

@@ -12,7 +12,9 @@ DENSITY, ATTEMPTS = 0.6, 1000
 
 
 def brc_random(n: int, d: int, hard: float, *, seed: int) -> Problem:
-    """A share `hard` of the edges is ``<`` or ``!=``, and every variable has a unary utility.
+    """Draw a problem like those of the BrC-DPOP paper, with `n` variables of `d` values, from a `seed`.
+
+    A share `hard` of the edges is ``<`` or ``!=``, and every variable has a unary utility.
 
     Their generator is not public. Our reading: the graph is connected, the two relations are equally likely,
     ``<`` points from the lower number to the higher, and only feasible instances count.

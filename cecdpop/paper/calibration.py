@@ -53,7 +53,7 @@ def _cost_name(kind: str, count: str) -> str:
 
 
 def projected_and_run(runs: pd.DataFrame) -> pd.DataFrame:
-    """The finished runs of the paper's five, with each projection over what was then measured or counted."""
+    """Divide each projection by what was then measured, for the finished `runs` of the paper's five."""
     done = runs[(runs.status == "optimal") & runs.algorithm.isin(PAPERS_FIVE) & runs.projection.notna()]
     done = done.drop_duplicates(["instance_hash", "algorithm"])  # a scaled panel may repeat a stated point
     return done.assign(
@@ -66,7 +66,9 @@ def projected_and_run(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def accuracy(done: pd.DataFrame) -> pd.Series:
-    """The percentages of projections that are close, among the rows that `projected_and_run` gives.
+    """Give the percentages of projections that are close, among the runs `done`.
+
+    Those are the rows that `projected_and_run` gives.
 
     `rows_close` is within 15%, and `nclo_close` within a factor of 2. Dense sizes are exact, so these count
     only the `sampled` runs. `seconds_close` is within a factor of 2, among the `long` runs of over 20 ms.

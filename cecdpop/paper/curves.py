@@ -8,7 +8,10 @@ AGREE_WITHIN = 2  # percentage points: about what reading a curve and rounding a
 
 
 def published_points(item: str | None = None) -> pd.DataFrame:
-    """A figure's published points, or all: `paper_seconds`, and half the error bar as `paper_error`."""
+    """Give the published points of one figure, such as `item` ``"fig11"``, or of all.
+
+    The time is `paper_seconds`, and `paper_error` is half the height of the error bar.
+    """
     points = pd.read_csv(DATA / "paper" / "curves.csv").astype({"x": float})
     return points if item is None else points[points["item"] == item].drop(columns="item")
 
@@ -28,7 +31,7 @@ def differs_from_its_curves(ranges: pd.DataFrame) -> pd.Series:
 
 
 def claimed_in_the_text(item: str) -> tuple[float, float]:
-    """The least and the greatest percentage that the paper's text claims for an item."""
+    """Give the least and the greatest percentage that the paper's text claims for an `item`."""
     claim = pd.read_csv(DATA / "paper" / "text.csv", index_col="item").loc[item]
     return claim.low, claim.high
 

@@ -33,7 +33,7 @@ def pair_counts(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def printed_pairs() -> pd.DataFrame:
-    """The paper's Table 1: the pairs `before` and `after` CeC at each size `x`, and the `reduction`."""
+    """Give the paper's Table 1: the pairs `before` and `after` CeC at each `x`, and the `reduction`."""
     paper = pd.read_csv(DATA / "paper" / "table1.csv").set_axis(["x", "before", "after"], axis=1)
     return paper.assign(algorithm="cec-dpop", count=PRINTED, reduction=100 - 100 * paper.after / paper.before)
 
@@ -48,7 +48,11 @@ def judge_pairs(low: float, high: float, found: Reduction, is_whole: bool = True
 
 
 def pair_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each count against the text's range; and count 1 against the range of Table 1's own columns."""
+    """Judge the paper's claims in Table 1 by the `runs` of a sweep that counts pairs.
+
+    Each of our three counts is set against the range in the paper's text. The first is also set against the
+    range of the table's own columns.
+    """
     if "cec-dpop" not in set(runs.algorithm):
         return pd.DataFrame(columns=_COLUMNS)
     found = {

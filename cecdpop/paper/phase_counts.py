@@ -29,7 +29,7 @@ class _AddingSimulator(Simulator[Agent]):
 
 
 def count_phases(problem: Problem) -> pd.DataFrame:
-    """Run CeC-DPOP up to UTIL, with an agent for each variable, and count the work of each phase.
+    """Run CeC-DPOP on a `problem` up to UTIL, with an agent for each variable, and count the work.
 
     There is a row for each phase. `operations` are the entries of constraints and matrices that all agents
     read, and `messages` are all that they send. The other columns split the messages by kind.

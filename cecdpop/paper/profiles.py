@@ -27,7 +27,9 @@ QUICK_POINTS = 4
 def sweep_options(
     profile: str, redraw: bool, out: str, workers: int | None = 1, scheduler: str | None = None
 ) -> dict[str, Any]:
-    """The keywords that say where a named `sweep` runs and keeps its rows.
+    """Give the keywords that say where a named `sweep` runs and keeps its rows.
+
+    `profile`, `out`, `workers` and `scheduler` are the notebook's parameters of those names.
 
     With `redraw` it reads the committed rows, projects any others, and solves and writes nothing.
 
@@ -57,7 +59,10 @@ def stated_options(
     max_rows: int | None = Budget.rows,
     order: str | Sequence[str] | None = None,
 ) -> dict[str, Any]:
-    """The keywords that say how much of a `sweep` at the paper's sizes a profile really runs.
+    """Give the keywords that say how much of a `sweep` at the paper's sizes a `profile` runs.
+
+    `instances` is the number of problems at each point, and `measured_instances` how many of them are really
+    run. `max_bytes` and `max_rows` are the budget of such a run.
 
     A search or a local search cannot be projected, so with one among the `algorithms` every problem is run.
     A limit of None is the profile's own, and whoever sets another budget gets every run that fits it.
@@ -83,7 +88,7 @@ def stated_options(
 
 
 def thin_out(points: Sequence[Any], profile: str) -> list[Any]:
-    """The points of a side experiment that a profile runs: the first two, four evenly spread, or all.
+    """Choose the `points` that a `profile` runs: the first two, four evenly spread, or all.
 
     >>> [thin_out(range(8), profile) for profile in ("smoke", "quick")]
     [[0, 1], [0, 2, 5, 7]]
@@ -96,7 +101,7 @@ def thin_out(points: Sequence[Any], profile: str) -> list[Any]:
 def check_options(
     out: object, redraw: object = False, workers: int | None = 1, scheduler: str | None = None
 ) -> None:
-    """Refuse a mistake in the parameters that say how a notebook is run."""
+    """Refuse a mistake in a notebook's `out`, `redraw`, `workers` or `scheduler`."""
     check_out(out)
     if not isinstance(redraw, bool):
         raise InputError(f"redraw must be True or False, not {redraw!r}")

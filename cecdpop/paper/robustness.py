@@ -27,7 +27,7 @@ def direction(found: SpeedUp) -> str:
 
 
 def check_directions(runs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    """Whether each verdict's direction `holds` under each check: a row for each claim and check.
+    """Say whether each verdict's direction `holds` under each check, in a row for each.
 
     `runs` has the figures' rows, as stated and scaled. `others` has the panels such as "fig10 other root",
     "fig10 other order" and "fig10 other reading".

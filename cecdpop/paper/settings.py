@@ -18,7 +18,8 @@ from cecdpop.notebook.words import listed
 from cecdpop.paper.brc_problems import brc_random
 from cecdpop.paths import DATA
 
-COMMITTED, COMMITTED_FIGURES = DATA / "results", DATA.parent / "figures"
+COMMITTED = DATA / "results"  #: The folder of the committed tables of runs.
+COMMITTED_FIGURES = DATA.parent / "figures"
 STATED, SCALED = "as stated", "scaled"
 PAPERS_MEMORY = 16_000_000_000
 
@@ -82,7 +83,7 @@ SETTINGS_BEFORE_FORMAT_3 = {("fig14", SCALED): {"n": 9, "density": 0.5}}
 
 
 def problems(figure: str, values: Iterable[float] | None = None, **changes: Any) -> dict[str, Any]:
-    """The first four arguments of `sweep`, as a figure's notebook committed them.
+    """Give the first four arguments of `sweep`, as a figure's notebook committed them.
 
     Parameters
     ----------
@@ -106,7 +107,7 @@ def problems(figure: str, values: Iterable[float] | None = None, **changes: Any)
 
 
 def compared_in(figure: str) -> list[str]:
-    """The algorithms that one of the paper's figures compares.
+    """Give the algorithms that the paper compares in a `figure`.
 
     >>> compared_in("fig12")
     ['brc-dpop', 'h-dpop', 'cec-dpop']
@@ -116,7 +117,7 @@ def compared_in(figure: str) -> list[str]:
 
 
 def is_papers(runs: pd.DataFrame, figure: str) -> bool:
-    """Whether what a named `sweep` returned has the committed settings of `problems(figure)`.
+    """Say whether the `runs` of a named `sweep` have the paper's settings for a `figure`.
 
     It may leave out some of the points, and have any name, algorithms, seed and number of instances.
     """

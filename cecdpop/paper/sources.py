@@ -9,18 +9,21 @@ from cecdpop.paper.settings import COMMITTED, COMMITTED_FIGURES
 
 
 def committed(items: Iterable[str]) -> pd.DataFrame:
-    """The committed tables of runs of these names, such as ``["fig10", "fig11"]``, as one DataFrame."""
+    """Read the committed runs of these `items`, such as ``["fig10", "fig11"]``, as one DataFrame."""
     tables = [load_runs(path) for item in items if (path := COMMITTED / f"{item}.csv").exists()]
     return pd.concat(tables or [as_table([])], ignore_index=True)
 
 
 def plotted(name: str) -> pd.DataFrame:
-    """The numbers that a notebook committed beside a figure, as ``figures/<name>.csv``."""
+    """Read the numbers that a notebook committed beside the figure of this `name`."""
     return pd.read_csv(COMMITTED_FIGURES / f"{name}.csv")
 
 
 def source_of(runs: pd.DataFrame, profile: str, redraw: bool = False) -> str:
-    """Whose numbers the rows of a named sweep are: the committed results', this run's, or some of each."""
+    """Say in words whether a named sweep's `runs` are committed ones, this run's, or some of each.
+
+    `profile` and `redraw` are the notebook's parameters.
+    """
     if runs.is_saved.all():
         return "committed results"
     how = "projected now, as it is not committed" if redraw else f"{profile} profile"

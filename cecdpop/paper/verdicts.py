@@ -12,6 +12,7 @@ from cecdpop.paper.curves import as_speed_up, claimed_ranges
 from cecdpop.paper.settings import FIGURES, STATED
 from cecdpop.solving.algorithms import label
 
+#: The rule of the verdicts on runtime, as Markdown.
 RULE = """\
 On each instance, the *speed-up* is the baseline's projected runtime divided by CeC-DPOP's. A claim's speed-up
 is the geometric mean over all instances of all of its figure's published points, with a 95% Student interval.
@@ -84,7 +85,7 @@ def claimed_speed_up(claim: Claim, panel: pd.DataFrame, column: str = "projected
 
 
 def verdicts_on(item: str, speed_ups: pd.DataFrame) -> pd.DataFrame:
-    """Judge the paper's claims on a figure, such as ``"fig11"``, and return a row for each claim.
+    """Judge the paper's claims on one `item`, such as ``"fig11"``, and return a row for each claim.
 
     `speed_ups` has a row for each `x` and `instance`, and a column for each baseline.
     The results are rounded to six digits, so that they are equal on every machine.
@@ -111,7 +112,7 @@ def verdicts_on(item: str, speed_ups: pd.DataFrame) -> pd.DataFrame:
 
 
 def runtime_verdicts(runs: pd.DataFrame, column: str = "seconds") -> pd.DataFrame:
-    """The verdicts on every figure in a table of runs, from the projection of `column` if it has one."""
+    """Judge every figure in a table of `runs`, by the projection of `column` if it has one."""
     found, values = [], f"projected_{column}" if f"projected_{column}" in runs else column
     for item, figure in runs[runs.panel == STATED].groupby("item"):
         seconds = figure.pivot(index=["x", "instance"], columns="algorithm", values=values)

@@ -236,7 +236,9 @@ def _recomputed(row: Any, sweep: Sweep, derives_seed: bool, earlier: bool) -> Ro
 
 
 def recheck(item: str, rows: int, seed: int = 0) -> str:
-    """Compute again some committed rows of each of an item's tables, and fail if any differs. Says what held.
+    """Compute again so many `rows` of each of an `item`'s committed tables, and fail if any differs.
+
+    The `seed` chooses them. It returns a sentence that says what held.
 
     Only rows that took under a second are drawn.
     """

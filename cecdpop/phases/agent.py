@@ -63,8 +63,8 @@ class Pause(NamedTuple):
 class Agent(Process):
     """What a phase is given: one variable's agent, with all that it knows and all that it can do.
 
-    A run makes the agents. Variables are numbered in the problem's order, and a value is a position in its
-    variable's domain.
+    A run makes each agent, from its variable's `number`, the `size` of its domain and its constraints.
+    Variables are numbered in the problem's order, and a value is a position in its variable's domain.
 
     Attributes
     ----------

@@ -28,6 +28,7 @@ from cecdpop.viz.style import paper_style, save_figure
 
 ROOT = "x1"
 WIDEST = 940  # pixels of a notebook's output on a small screen
+TITLE = "CeC-DPOP, step by step"
 INTRODUCTION = (
     "This is a real run of our solver on the worked example of the paper (Rashik et al., Applied "
     "Intelligence, 2020). Arc consistency (AC) removes values that cannot be in a solution. Cross-edge "
@@ -37,7 +38,7 @@ INTRODUCTION = (
 
 
 def show_figure(number: int, out: str | Path = "out") -> Image:
-    """Draw one of Figs. 1-9, write it to ``<out>/figures`` as PDF and PNG, and return it for a notebook."""
+    """Draw the paper's figure of this `number`, from 1 to 9, write it under `out`, and show it."""
     check_out(out)
     background = worked_example(d=2)
     figures: dict[int, Callable[[], Figure]] = {
@@ -58,7 +59,7 @@ def show_figure(number: int, out: str | Path = "out") -> Image:
 
 
 def show(figure: Figure, name: str, out: str | Path = "out") -> Image:
-    """Write a drawing to ``<out>/figures`` as PDF and PNG, and return it for a notebook."""
+    """Write a `figure` of this `name` under `out`, as PDF and PNG, and return it for a notebook."""
     check_out(out)
     path = save_figure(figure, Path(out, "figures"), name)
     plt.close(figure)
@@ -68,7 +69,7 @@ def show(figure: Figure, name: str, out: str | Path = "out") -> Image:
 def save_walkthrough(out: str | Path = "out") -> None:
     """Write the walkthrough as ``walkthrough.html`` and ``figures/walkthrough.gif``, under `out`."""
     check_out(out)
-    save_page(_replay(), out_folder(out) / "walkthrough.html", "CeC-DPOP, step by step", INTRODUCTION)
+    save_page(_replay(), out_folder(out) / "walkthrough.html", TITLE, INTRODUCTION)
     save_gif(_replay(), out_folder(out) / "figures" / "walkthrough.gif")
 
 
@@ -86,12 +87,12 @@ def check_against_dpop() -> None:
 
 
 def constraint_graph(problem: Problem) -> Figure:
-    """Fig. 1."""
+    """Draw a `problem`'s constraint graph, as in Fig. 1."""
     return to_figure(stacked(Diagram(problem).scene(), _legend(LEGEND.rpartition(" · ")[0]), gap=14))
 
 
 def utility_table(problem: Problem, scope: tuple[str, str]) -> Figure:
-    """Fig. 2."""
+    """Draw the table of the `problem`'s soft constraint on this `scope`, as in Fig. 2."""
     utilities = next(c.table for c in problem.constraints if c.scope == scope)
     first, second = (problem.domains[x] for x in scope)
     rows = [
@@ -103,13 +104,13 @@ def utility_table(problem: Problem, scope: tuple[str, str]) -> Figure:
 
 
 def pseudo_tree(problem: Problem, kind: str, root: str) -> Figure:
-    """Figs. 3 and 4."""
+    """Draw a `problem`'s tree from this `root`, as in Figs. 3 and 4. `kind` is "dfs" or "bfs"."""
     tree = propagate(problem, TREES[kind], root=root).tree
     return to_figure(stacked(Diagram(problem, tree).scene(), _legend(), gap=14))
 
 
 def tree_construction(replay: Replay) -> Figure:
-    """Fig. 5."""
+    """Draw the graph, the tree and the cross edge's path of a `replay`, as in Fig. 5."""
     graph = _titled("(a) Constraint graph", Diagram(replay.problem).scene())
     tree = _titled("(b) BFS pseudo-tree", Diagram(replay.problem, replay.tree).scene())
     section = _titled("(c) The cross edge's path", _Section(replay).scene())
@@ -117,7 +118,7 @@ def tree_construction(replay: Replay) -> Figure:
 
 
 def arc_consistency(replay: Replay) -> Figure:
-    """Fig. 6."""
+    """Draw what arc consistency leaves in a `replay`, as in Fig. 6."""
     section, number, pairs = _Section(replay, with_domains=True), replay.problem.variables.index, []
     for c in section.problem.constraints:
         if c.is_hard and len(c.scope) == 2:
@@ -131,7 +132,7 @@ def arc_consistency(replay: Replay) -> Figure:
 
 
 def path_construction(replay: Replay) -> Figure:
-    """Fig. 7."""
+    """Draw the messages and the NEXT lists of Algorithm 1 in a `replay`, as in Fig. 7."""
     section, names, sent = _Section(replay), replay.names, dict[tuple[int, int], list[str]]()
     for event in (step.event for step in replay.steps if step.phase == "Paths"):
         if event and event.receiver is not None and {event.sender, event.receiver} <= section.places.keys():
@@ -148,7 +149,10 @@ def path_construction(replay: Replay) -> Figure:
 
 
 def matrix_products(replay: Replay) -> Figure:
-    """Fig. 8. A stage is the messages to one depth, or those across the cross edges, and their products."""
+    """Draw the products of matrices in a `replay`, as in Fig. 8.
+
+    A stage is the messages to one depth, or those across the cross edges, and their products.
+    """
     section, across = _Section(replay), replay.tree.height + 1
     depths = list(replay.tree.depths.values())
     messages: dict[int, dict[tuple[int, int], str]] = {}
@@ -188,7 +192,7 @@ def matrix_products(replay: Replay) -> Figure:
 
 
 def surviving_pairs(replay: Replay) -> Figure:
-    """Fig. 9."""
+    """Draw the pairs that survive on each cross edge in a `replay`, as in Fig. 9."""
     steps = [step for step in replay.steps if step.phase == "Pairs"]
     scenes = [stacked(step.detail(), caption(step.sentence.partition(", where")[0])) for step in steps]
     return to_figure(stacked(*scenes, gap=24))

@@ -75,7 +75,7 @@ class Step:
 
 
 class Replay:
-    """One run of the solver, as `steps`."""
+    """One run of an `algorithm` on a small `problem`, from this `root`, retold as `steps`."""
 
     def __init__(self, problem: Problem, algorithm: str = "cec-dpop", root: str | None = None) -> None:
         _require_small(problem, algorithm, root)

@@ -22,7 +22,8 @@ class Style(NamedTuple):
     line: str
 
 
-# Okabe and Ito's colour-blind palette. Markers and lines tell the algorithms apart in greyscale too.
+#: Each algorithm's colour, marker and line style. The colours are Okabe and Ito's colour-blind palette, and
+#: the markers and lines tell the algorithms apart in greyscale too.
 STYLES = {
     "dpop": Style("#0072B2", "s", "--"),
     "bfs-dpop": Style("#56B4E9", "D", ":"),
@@ -47,6 +48,7 @@ _SPARE = [
 
 
 def style_of(name: str) -> Style:
+    """Give the colour, marker and line style of the algorithm of this `name`."""
     return styles_of([name])[name]
 
 
@@ -69,6 +71,7 @@ def _settings() -> dict[Any, Any]:
 
 @contextmanager
 def paper_style() -> Iterator[None]:
+    """Use the project's fonts and grid within a ``with`` block."""
     with mpl.rc_context(_settings()):
         yield
 
@@ -79,7 +82,9 @@ def use_paper_style() -> None:
 
 
 def save_figure(figure: Figure, folder: str | Path, name: str, plotted: pd.DataFrame | None = None) -> Path:
-    """Write name.pdf and name.png, and the `plotted` numbers as name.csv. Returns the PNG's path.
+    """Write a `figure` as PDF and PNG, and the `plotted` numbers as CSV. Return the PNG's path.
+
+    The files have this `name`, and go in the `folder`.
 
     They hold no dates or versions, so that equal figures give equal files.
     """

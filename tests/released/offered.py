@@ -1,4 +1,4 @@
-"""Finds the names that the installed cecdpop offers. docs/python.md says what that means.
+"""Finds the names that the installed cecdpop offers. docs/reference.md says what that means.
 
 A name is "module:attribute", or "<object>:member" for a member of one of the `OBJECTS`.
 """

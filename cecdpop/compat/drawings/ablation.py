@@ -22,7 +22,7 @@ IN_TURN = dict(
 
 
 def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
-    """From the table that `speed_ups` gives: a column for each step in turn, and a row for each setting."""
+    """Draw the `ratios` that `speed_ups` gives for a `sweep`, with a column for each step."""
     ordered = ratios.sort_values("basis", ascending=False, kind="stable")
     with paper_style():
         figure = Figure(figsize=(9.8, 3.9), layout="constrained")
@@ -72,7 +72,10 @@ def draw_steps(ratios: pd.DataFrame, sweep: Sweep) -> Figure:
 
 
 def draw_latency(summary: pd.DataFrame, sweep: Sweep) -> Figure:
-    """The latencies are evenly spaced, since a log scale has no place for 0."""
+    """Draw runtime against latency, from the `summary` of a `sweep`.
+
+    The latencies are evenly spaced, since a log scale has no place for 0.
+    """
     with paper_style():
         figure = Figure(figsize=(8.4, 3.8), layout="constrained")
         for ax, panel in zip(figure.subplots(1, len(sweep.panels), sharey=True), sweep.panels, strict=True):

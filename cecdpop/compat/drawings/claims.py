@@ -14,6 +14,7 @@ PAPER = "0.6"
 
 
 def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
+    """Draw the speed-up of each of the `verdicts` on a `sweep`, beside the paper's."""
     with paper_style():
         figure, ax, rows = comparison_axes(verdicts)
         for v in rows.itertuples():
@@ -27,7 +28,7 @@ def draw_verdicts(verdicts: pd.DataFrame, sweep: Sweep) -> Figure:
 
 
 def draw_pairs(means: pd.DataFrame, claimed: tuple[float, float], sweep: Sweep) -> Figure:
-    """The reduction by each count, from the table that `mean_pairs` gives."""
+    """Draw the `means` that `mean_pairs` gives for a `sweep`, beside the range `claimed`."""
     with paper_style():
         figure = Figure(figsize=(9, 3.8), layout="constrained")
         ax = figure.subplots()

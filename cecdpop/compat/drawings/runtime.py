@@ -63,7 +63,10 @@ def finish(figure: Figure, sweep: Sweep, runs: pd.DataFrame, source: str) -> Non
 
 
 def draw_counts(summary: pd.DataFrame, sweep: Sweep, source: str = "") -> Figure:
-    """The counts behind the projection, and real runs on smaller problems."""
+    """Draw the counts behind a projection, and real runs on smaller problems.
+
+    It takes the `summary` of a `sweep`, and names their `source` in the caption.
+    """
     stated, scaled = sweep.panels
     rows = summary[summary.panel == stated.name]
     with paper_style():

@@ -13,7 +13,7 @@ from cecdpop.viz.style import paper_style, style_of
 
 
 def draw_sweep(summary: pd.DataFrame, sweep: Sweep, runs: pd.DataFrame | None = None) -> Figure:
-    """From the table that `summarise` gives. With the `runs` too, each one that finished is a dot."""
+    """Draw the `summary` of a `sweep`. With the `runs` too, each one that finished is a dot."""
     rows = summary[summary.panel == sweep.panels[0].name]
     dots = rows.assign(seconds=float("nan"))
     if runs is not None:

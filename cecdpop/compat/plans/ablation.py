@@ -22,6 +22,12 @@ from cecdpop.paper.settings import AXES, FIGURES, problems
 
 
 class AblationPlan(Plan):
+    """The `Plan` of the ablation, from its `item` and its notebook's `parameters`.
+
+    `random_sizes`, `rlfa_sizes` and `latencies` are the points of its measured sweeps, and `marks` are
+    seaborn's keywords for its dots.
+    """
+
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         super().__init__(item, parameters)
         _check(parameters.get("points", {}), parameters.get("latency_sizes", [1]))
@@ -39,7 +45,10 @@ class AblationPlan(Plan):
         }
 
     def effects(self, seconds: pd.Series, **counts: pd.Series) -> pd.DataFrame:
-        """The geometric means of logs of gains. Where a run did not finish there is none."""
+        """Average the logs of the gains in `seconds` and in other counts, by point and step.
+
+        Where a run did not finish there is no average.
+        """
         rows, logs = [], pd.DataFrame({"seconds": seconds, **counts})
         for (panel, x, step), own in logs.groupby(["panel", "x", "step"], sort=False):
             row = {
@@ -59,9 +68,11 @@ class AblationPlan(Plan):
         return pd.DataFrame(rows).sort_values("basis", ascending=False, kind="stable", ignore_index=True)
 
     def finding(self, effects: pd.DataFrame, runs: pd.DataFrame) -> Markdown:
+        """State the finding from the `effects`, and where the `runs` come from."""
         return Markdown(f"**Finding ({self.source(runs)}).** {findings.of_effects(effects)}")
 
     def canvas(self, effects: pd.DataFrame) -> tuple[Figure, list[Axes]]:
+        """Make a figure with empty axes for each step of the `effects`."""
         figure = Figure(figsize=(9.8, 3.7), layout="constrained")
         axes = list(figure.subplots(1, len(ablation.NAMES), sharex=True, sharey=True))
         axes[0].set_xscale("log")
@@ -69,6 +80,7 @@ class AblationPlan(Plan):
         return figure, axes
 
     def finish(self, figure: Figure, effects: pd.DataFrame, runs: pd.DataFrame) -> Image:
+        """Label the `figure` of the `effects` of these `runs`, then save it and show it."""
         for ax, (step, name) in zip(figure.axes, ablation.NAMES.items(), strict=True):
             for r in effects[effects.step == step].dropna(subset="seconds").itertuples():
                 ax.annotate(
@@ -112,9 +124,11 @@ class AblationPlan(Plan):
         return self.save(figure, "ablation_steps", effects)
 
     def table(self, effects: pd.DataFrame) -> Markdown:
+        """Show the `effects` as a table."""
         return tables.show(tables.effect_table(effects))
 
     def finish_latency(self, figure: Figure, delayed: pd.DataFrame) -> Image:
+        """Label the `figure` of the `delayed` runs, then save it and show it."""
         for ax, panel in zip(figure.axes, delayed.panel.unique(), strict=True):
             ax.set_xticks(range(len(self.latencies)), [f"{1000 * x:g}" for x in self.latencies])
             ax.set(title=f"Random DCOPs, {panel}", xlabel=AXES["latency"], ylabel=parts.RUNTIME)
@@ -129,10 +143,12 @@ class AblationPlan(Plan):
         return self.save(figure, "ablation_latency", summarise(delayed.reset_index(drop=True)))
 
     def winning_latency(self, delayed: pd.DataFrame) -> Markdown:
+        """Show the latency from which the BFS tree is ahead in the `delayed` runs."""
         ratios = ablation.speed_ups(delayed.reset_index(drop=True), ablation.TREES)
         return tables.show(tables.latency_table(ablation.winning_latency(ratios)))
 
     def feasibility(self, literal: pd.DataFrame) -> Markdown:
+        """Show how many of the `literal` problems have a solution."""
         return self.sourced(tables.feasibility_table(ablation.feasibility(literal)), literal)
 
 

@@ -20,11 +20,17 @@ from cecdpop.viz.style import styles_of
 
 
 class PairsPlan(StatedPlan):
+    """The `Plan` of Table 1, from its `item` and its notebook's `parameters`.
+
+    `colours` are seaborn's keywords for its lines.
+    """
+
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         super().__init__(item, parameters)
         self.colours = {"palette": {name: style.colour for name, style in styles_of(self.algorithms).items()}}
 
     def finding(self, runs: pd.DataFrame) -> Markdown:
+        """State the share of the pairs that CeC removes in the `runs`."""
         words = findings.of_pairs(pair_verdicts(runs))
         if not self.is_papers(runs):
             words = f"These are not the paper's settings. {words}"
@@ -36,6 +42,7 @@ class PairsPlan(StatedPlan):
         return Markdown(f"**Finding ({self.source(runs)}).** {words}")
 
     def canvas(self, runs: pd.DataFrame) -> tuple[Figure, Axes]:
+        """Make a figure, with the paper's numbers on it if the `runs` have the paper's settings."""
         figure = Figure(figsize=(9.4, 3.4), layout="constrained")
         ax = figure.subplots()
         if self.is_papers(runs):
@@ -45,6 +52,7 @@ class PairsPlan(StatedPlan):
         return figure, ax
 
     def finish(self, figure: Figure, means: pd.DataFrame, runs: pd.DataFrame) -> Image:
+        """Label the `figure` of the `means` of these `runs`, then save it and show it."""
         (ax,), sweep = figure.axes, self.as_run(runs)
         parts.pair_axes(ax, sweep)
         hidden = {"algorithm", "count", *(self.algorithms if len(self.algorithms) == 1 else ())}
@@ -64,11 +72,13 @@ class PairsPlan(StatedPlan):
         return self.save(figure, self.item, plotted)
 
     def verdicts(self, runs: pd.DataFrame) -> Markdown:
+        """Show the verdicts on the `runs`, with their rule."""
         if not self.is_papers(runs):
             return Markdown("The paper makes no claim on these settings, so there is no verdict.")
         return Markdown(f"{tables.show(tables.verdict_table(pair_verdicts(runs))).data}\n\n{PAIR_RULE}")
 
     def check(self, *tables_of_runs: pd.DataFrame) -> Markdown:
+        """Stop the notebook unless every real run that finished has the optimum that cec-bnb proves."""
         runs = pd.concat(tables_of_runs)
         is_planted = runs.arguments.map(lambda arguments: arguments.get("planted", True)).astype(bool)
         if ((runs.status == Status.OVER_BUDGET) | (is_planted & (runs.status != PROPAGATED))).any():

@@ -41,7 +41,13 @@ def own_settings(item: str) -> set[str]:
 
 
 class Plan:
-    """`parameters` may be a notebook's ``globals()``: names that are no parameter are passed over."""
+    """The settings of one of the paper's notebooks, as earlier copies of the notebooks use them.
+
+    It takes the name of an `item`, such as ``"fig10"``, and the notebook's `parameters`. Those may be its
+    ``globals()``, since names that are no parameter are passed over. It keeps the `profile`, `redraw`, the
+    folder `out`, the `given_instances`, and the workers and scheduler as `running`. `sweeps` holds the item's
+    sweeps by name, and `sweep` is the first.
+    """
 
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         if item not in ITEM_SWEEPS:
@@ -61,11 +67,11 @@ class Plan:
         use_paper_style()
 
     def points(self, name: str) -> list[float]:
-        """Of the table and panel `name`. The shorter profiles keep only some of the default ones."""
+        """Give the points of the table and panel `name`. The shorter profiles keep only some."""
         return list(self._panel(name)[1].values)
 
     def options(self, name: str, **changes: Any) -> dict[str, Any]:
-        """The keywords of `sweep` for the table and panel `name`, such as ``"fig10/scaled"``."""
+        """Give the keywords of `sweep` for the table and panel `name`, such as ``"fig10/scaled"``."""
         options: dict[str, Any] = {"name": name, "out": self.out, "seed": self.sweep.seed, **self.running}
         if self.item not in SAMPLED:
             sweep, panel = self._panel(name)
@@ -84,7 +90,7 @@ class Plan:
         return options
 
     def again(self, name: str) -> dict[str, Any]:
-        """All the arguments of `sweep` for a panel that another notebook has saved."""
+        """Give all the arguments of `sweep` for the panel of this `name`, which another notebook saved."""
         sweep, panel = self._panel(name)
         return _problems(panel) | {"algorithms": list(sweep.algorithms_of(panel))} | self.options(name)
 
@@ -95,21 +101,22 @@ class Plan:
         )
 
     def save(self, figure: Figure, name: str, plotted: pd.DataFrame) -> Image:
-        """Write a figure as PDF and PNG, and its numbers as CSV, and show it."""
+        """Write a `figure` under this `name` as PDF and PNG, with the `plotted` numbers, and show it."""
         path = save_figure(figure, self.out / "figures", name, plotted)
         return Image(path, width=WIDTH)
 
     def write(self, table: pd.DataFrame, name: str) -> None:
-        """Numbers that have no figure, as a CSV beside the figures."""
+        """Write a `table` that has no figure as a CSV file of this `name`, beside the figures."""
         (self.out / "figures").mkdir(parents=True, exist_ok=True)
         text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
         write_file(self.out / "figures" / f"{name}.csv", text)
 
     def sourced(self, table: pd.DataFrame, *tables_of_runs: pd.DataFrame) -> Markdown:
+        """Show a `table`, under a line that says where its runs come from."""
         return Markdown(f"**Source:** {self.source(*tables_of_runs)}.\n\n{tables.show(table).data}")
 
     def check(self, *tables_of_runs: pd.DataFrame) -> Markdown:
-        """Stops the notebook unless every real run that finished has the optimum that cec-bnb proves."""
+        """Stop the notebook unless every real run that finished has the optimum that cec-bnb proves."""
         runs = pd.concat(tables_of_runs, ignore_index=True)
         solved, infeasible = runs[runs.status == Status.OPTIMAL], runs[runs.status == Status.INFEASIBLE]
         is_planted = infeasible.arguments.map(lambda arguments: arguments.get("planted", True)).astype(bool)
@@ -145,7 +152,10 @@ class Plan:
 
 
 class StatedPlan(Plan):
-    """For an experiment that varies one argument of a generator, as Figs. 10-16 and Table 1 do."""
+    """The plan of an experiment that varies one argument of a generator, as Figs. 10-16 and Table 1 do.
+
+    It compares the `algorithms` at the `stated_values`, and `stated` holds the other keywords for that sweep.
+    """
 
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         super().__init__(item, parameters)
@@ -153,7 +163,7 @@ class StatedPlan(Plan):
         self.stated_values, self.stated = self.points(f"{item}/{STATED}"), self.options(f"{item}/{STATED}")
 
     def as_run(self, *tables_of_runs: pd.DataFrame) -> Sweep:
-        """The settings that these runs really have, since a reader may have edited the call of `sweep`."""
+        """Give the settings that these runs really have, since a reader may have edited them."""
         panels = []
         for panel, runs in zip(self.sweep.panels, tables_of_runs, strict=False):
             (saved,) = runs.attrs["settings"].values()
@@ -166,6 +176,7 @@ class StatedPlan(Plan):
         )
 
     def is_papers(self, runs: pd.DataFrame) -> bool:
+        """Say whether the `runs` have the paper's settings."""
         return is_papers(self.as_run(runs))
 
 

@@ -25,6 +25,12 @@ from cecdpop.solving.algorithms import label
 
 
 class RuntimePlan(StatedPlan):
+    """The `Plan` of one of Figs. 10-16, from its `item` and its notebook's `parameters`.
+
+    `scaled_values` and `scaled` are the points and the keywords of the sweep of smaller problems. `reference`
+    is the algorithm whose speed-up over the others is given.
+    """
+
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         super().__init__(item, parameters)
         self.scaled_values, self.scaled = self.points(f"{item}/{SCALED}"), self.options(f"{item}/{SCALED}")
@@ -32,6 +38,7 @@ class RuntimePlan(StatedPlan):
         self.reference = "cec-dpop" if "cec-dpop" in self.algorithms else self.algorithms[-1]
 
     def finding(self, runs: pd.DataFrame) -> Markdown:
+        """State the finding of the `runs`."""
         verdicts = runtime_verdicts(runs)
         if self.is_papers(runs) and len(verdicts) == len(self.algorithms) - 1 > 0:
             words = findings.of_figure(verdicts)
@@ -48,16 +55,16 @@ class RuntimePlan(StatedPlan):
         return Markdown(f"**Finding ({self.source(runs)}).** {words}")
 
     def canvas(self, runs: pd.DataFrame) -> tuple[Figure, Axes]:
-        """Empty axes with a log scale of seconds, beside the published curves if they apply."""
+        """Make empty axes for the `runs`, beside the published curves if those apply."""
         return sweeps.canvas(self.as_run(runs), self._published(runs))
 
     def finish(self, figure: Figure, runs: pd.DataFrame) -> Image:
-        """Add the labels and the legend, and write the figure with its numbers."""
+        """Label the `figure` of the `runs`, write it with its numbers, and show it."""
         sweeps.finish(figure, self.as_run(runs), runs, self.source(runs))
         return self.save(figure, self.item, summarise(runs).merge(self._published(runs), how="left"))
 
     def verdicts(self, speed_ups: pd.DataFrame, runs: pd.DataFrame) -> Markdown:
-        """Each mean with its interval, and beside it the paper's claim, if it makes one on these settings."""
+        """Show the mean `speed_ups` of the `runs`, beside the paper's claim if it makes one."""
         verdicts = verdicts_on(self.item, speed_ups)
         if self.is_papers(runs) and self.reference == "cec-dpop" and len(verdicts) == speed_ups.shape[1]:
             return tables.show(tables.verdict_table(verdicts).drop(columns="Item", errors="ignore"))
@@ -71,7 +78,7 @@ class RuntimePlan(StatedPlan):
         )
 
     def measured(self, small: pd.DataFrame) -> Markdown:
-        """The real runs' speed-ups. At the committed settings, the committed ones stand beside them."""
+        """Show the speed-ups of the `small` real runs, beside the committed ones if they apply."""
         sources = {self.source(small): small}
         (saved,) = small.attrs["settings"].values()
         papers = SWEEPS[self.item].panels[1]
@@ -92,12 +99,13 @@ class RuntimePlan(StatedPlan):
         return Markdown(f"{tables.show(table).data}\n\n{note}")
 
     def evidence(self, runs: pd.DataFrame, small: pd.DataFrame) -> Image:
+        """Draw the counts behind the projected `runs`, and the real `small` ones."""
         summary = summarise(pd.concat([runs, small], ignore_index=True))
         figure = sweeps.draw_counts(summary, self.as_run(runs, small), self.source(runs, small))
         return self.save(figure, f"{self.item}_counts", summary)
 
     def sizes(self, runs: pd.DataFrame) -> Markdown:
-        """Of one problem: each algorithm's largest table, and its real run if it had one."""
+        """Show each algorithm's largest table in one problem's `runs`, and any real run."""
         rows = [
             {
                 "Algorithm": label(r.algorithm),

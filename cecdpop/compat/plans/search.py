@@ -35,6 +35,11 @@ _LOOKS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 class SearchPlan(Plan):
+    """The `Plan` of the notebook on agent-bnb, from its `item` and its `parameters`.
+
+    `looks` are seaborn's keywords for each kind of mark.
+    """
+
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         super().__init__(item, parameters)
         check_figures("figures", parameters.get("figures", ["fig10"]))
@@ -44,7 +49,7 @@ class SearchPlan(Plan):
         self.looks["each"] = self.looks["each"] | {"s": 4, "linewidth": 0, "alpha": 0.5}
 
     def beside_the_paper(self, points: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
-        """With the counts of each point, and CeC-DPOP's published and committed projected seconds there."""
+        """Add the counts of the `runs` to the `points`, with CeC-DPOP's times there."""
         groups = runs.groupby(["figure", "x"])
         counts = groups.seconds.agg(instances="size", proved="count")
         logs = np.log(runs.cpu_seconds.where(runs.seconds.notna()).astype(float))
@@ -59,15 +64,18 @@ class SearchPlan(Plan):
         return points.merge(counts.reset_index()).merge(theirs.astype({"x": float}), how="left")
 
     def finding(self, points: pd.DataFrame, runs: pd.DataFrame) -> Markdown:
+        """State the finding from the `points`, and where the `runs` come from."""
         return Markdown(f"**Finding ({self.source(runs)}).** {findings.of_search(points)}")
 
     def canvas(self, points: pd.DataFrame) -> tuple[Figure, dict[str, Axes]]:
+        """Make a figure with empty axes for each of the paper's figures among the `points`."""
         figure, axes = Figure(figsize=(9.8, 4.9), layout="constrained"), {}
         for name in points.figure.unique():
             axes[name] = figure.add_subplot(2, 4, list(FIGURES).index(name) + 1, yscale="log")
         return figure, axes
 
     def finish(self, figure: Figure, points: pd.DataFrame, runs: pd.DataFrame) -> Image:
+        """Label the `figure` of the `points` of these `runs`, then save it and show it."""
         for ax, name in zip(figure.axes, points.figure.unique(), strict=True):
             sweep, is_first = FIGURES[name], name in ("fig10", "fig14")
             ax.set(title=f"{title(name)}, {problem_kind(sweep)}", xlabel=sweep.axis_label)
@@ -92,9 +100,11 @@ class SearchPlan(Plan):
         return self.save(figure, "agent_bnb", points)
 
     def costs(self, points: pd.DataFrame, runs: pd.DataFrame) -> Markdown:
+        """Show what the search cost at the `points`. The `runs` are not used."""
         return tables.show(tables.search_table(points))
 
     def unfinished(self, runs: pd.DataFrame) -> Markdown:
+        """Show the points at which some of the `runs` ended without a proof."""
         rows = []
         for (figure, x), own in runs.groupby(["figure", "x"]):
             if len(left := own[own.seconds.isna()]):
@@ -105,6 +115,7 @@ class SearchPlan(Plan):
         return tables.show(table) if rows else Markdown("Every run finished.")
 
     def finish_price(self, figure: Figure, priced: pd.DataFrame) -> Image:
+        """Label the `figure` of the `priced` runs, then save it and show it."""
         for ax, latency in zip(figure.axes, sorted(priced.latency.unique()), strict=True):
             ax.set(title=f"Latency {1000 * latency:g} ms", xlabel="Domain size", ylabel=parts.RUNTIME)
             ax.label_outer()
@@ -122,6 +133,7 @@ class SearchPlan(Plan):
         return self.save(figure, "agent_bnb_price", _mean_times(priced))
 
     def price(self, priced: pd.DataFrame) -> Markdown:
+        """Show the mean times of the `priced` runs, by latency."""
         return tables.show(tables.price_table(_mean_times(priced)))
 
 

@@ -38,6 +38,11 @@ _KINDS = {"random_dcop": "Random problems", "rlfa": "Radio links"}
 
 
 class WhyPlan(Plan):
+    """The `Plan` of the notebook on why CeC-DPOP wins, from its `item` and its `parameters`.
+
+    `bar_look` and `tree_look` are seaborn's keywords for its two figures.
+    """
+
     def __init__(self, item: str, parameters: Mapping[str, Any]) -> None:
         super().__init__(item, parameters)
         for name in "typical", "points":
@@ -63,10 +68,11 @@ class WhyPlan(Plan):
         }
 
     def algorithms(self, figure: str) -> list[str]:
+        """Give the algorithms that the paper's `figure` compares."""
         return list(FIGURES[figure].algorithms)
 
     def with_real_times(self, means: pd.Series) -> pd.DataFrame:
-        """A row for each bar. The last two of a figure are there if its point is one of the paper's."""
+        """Give a row for each bar: the projected `means`, and any published or measured time."""
         bars = means.rename("seconds").reset_index().assign(basis="projected")
         searched = plotted("agent_bnb").merge(bars[["figure", "x"]].drop_duplicates())
         place = searched[["figure", "x"]]
@@ -77,12 +83,14 @@ class WhyPlan(Plan):
         return bars.assign(name=bars.algorithm.map(_NAMES)).reset_index(drop=True)
 
     def canvas(self, bars: pd.DataFrame) -> tuple[Figure, list[Axes]]:
+        """Make a figure with empty axes for each of the paper's figures among the `bars`."""
         figure = Figure(figsize=(9.8, 3.3), layout="constrained")
         axes = list(figure.subplots(1, bars.figure.nunique(), sharex=True, sharey=True, squeeze=False)[0])
         axes[0].set_xscale("log")
         return figure, axes
 
     def finish(self, figure: Figure, bars: pd.DataFrame, middle: pd.DataFrame) -> Image:
+        """Label the `figure` of the `bars`, from the runs in `middle`, then save it and show it."""
         least, most = bars.seconds.min() / 20, bars.seconds.max()
         for ax, (name, own) in zip(figure.axes, bars.groupby("figure", sort=False), strict=True):
             for bar in own.itertuples():
@@ -119,18 +127,20 @@ class WhyPlan(Plan):
         return self.save(figure, "headline", bars.drop(columns="name"))
 
     def shares(self, shares: pd.DataFrame, usual: pd.DataFrame) -> Markdown:
+        """Save and show the busiest agent's `shares` in the `usual` runs."""
         found = shares.rename(columns=lambda name: name.removeprefix("projected_busiest_")).reset_index()
         self.write(found, "busiest_agent")
         return self.sourced(share_table(found), usual)
 
     def leads(self, leads: pd.DataFrame, alone: pd.DataFrame) -> Markdown:
+        """Save and show the `leads` of one agent that works `alone`."""
         found = leads.stack().dropna().rename("one_agent_speedup").reset_index()
         self.write(found, "one_agent")
         table = leads.map(times, na_action="ignore").rename(index=title, columns=label)
         return self.sourced(table.rename_axis("One agent, against").reset_index(), alone)
 
     def speed_ups(self, choices: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-        """For each claim and choice of trees: the speed-up, and whether the verdict's direction holds."""
+        """Give each claim's speed-up under each of the `choices` of trees, and whether it holds."""
         verdicts = plotted("table2").set_index(["item", "baseline"])
         rows = []
         for claim in claimed_ranges().itertuples():
@@ -147,12 +157,15 @@ class WhyPlan(Plan):
         return pd.DataFrame(rows, columns=["item", "baseline", "trees", *numbers, "direction", "holds"])
 
     def finding(self, ranges: pd.DataFrame, tried: pd.DataFrame) -> Markdown:
+        """State the finding from the `ranges` of speed-ups over the trees `tried`."""
         return Markdown(f"**Finding ({self.source(tried)}).** {findings.of_trees(ranges)}")
 
     def tree_canvas(self, ranges: pd.DataFrame) -> tuple[Figure, Axes, pd.DataFrame]:
+        """Make a figure with a row for each of the `ranges`. Return it, its axes and the rows."""
         return comparison_axes(ranges)
 
     def finish_trees(self, figure: Figure, ranges: pd.DataFrame, tried: pd.DataFrame) -> Image:
+        """Label the `figure` of the `ranges` over the trees `tried`, then save it and show it."""
         (ax,) = figure.axes
         ax.set(ylabel="", xlabel="Times faster, PROJECTED (log scale)")
         ax.legend(loc="lower right", title="Each algorithm with")

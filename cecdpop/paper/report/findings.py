@@ -16,7 +16,7 @@ def answers() -> dict[str, str]:
 
 
 def main_finding() -> str:
-    """The three questions and their answers, as Markdown."""
+    """Give the three questions and their answers, as Markdown text."""
     questions = {
         "ranking": "Does the ranking hold?",
         "seconds": "Do the seconds hold?",

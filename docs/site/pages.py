@@ -1,0 +1,71 @@
+"""Adapts the README, the guides and the notebooks for Sphinx. They are written to read in the repository."""
+
+import re
+from pathlib import Path
+
+import nbformat
+
+# The names that link to the reference wherever a guide has them in backticks.
+LINKED = {
+    "cecdpop": "Budget Estimate InputError Metrics Problem Result compare estimate from_networkx inspect "
+    "load propagate register_algorithm save solve sweep",
+    "cecdpop.errors": "WorkerError",
+    "cecdpop.phases": "Agent",
+    "cecdpop.viz": "draw_graph draw_plan draw_tree",
+}
+# In these notebooks the code is the subject, so none of it is folded away.
+ABOUT_CODE = ("from_scratch", "write_your_own_algorithm", "your_own_experiment")
+MOST_LINES = 20  # of a cell that is shown unfolded in the others
+_FENCE = re.compile(r"(^```.*?^```)", re.DOTALL | re.MULTILINE)
+_LINK = re.compile(r"\[([^\[\]]*)\]\(([^)#\s]*)(#[^)\s]*)?\)")
+_FIGURE = re.compile(r'<figure>\n<img src="(.*?)" alt="(.*?)">\n<figcaption>(.*?)</figcaption>\n</figure>')
+
+
+def adapt_guide(text: str) -> str:
+    """A Markdown page, with its figures, its links and its names in Sphinx's terms."""
+    parts = _FENCE.split(text)
+    parts[::2] = [_adapt_links(_FIGURE.sub(_figure, _link_names(prose))) for prose in parts[::2]]
+    return "".join(parts)
+
+
+def adapt_notebook(path: Path) -> str:
+    """A notebook with its long cells folded, so that a reader meets the results first."""
+    notebook = nbformat.read(path, 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _adapt_links(cell.source)
+        elif path.stem not in ABOUT_CODE and cell.source.count("\n") >= MOST_LINES:
+            tags = cell.metadata.setdefault("tags", [])
+            tags += [] if "parameters" in tags else ["hide-input"]
+    return nbformat.writes(notebook)
+
+
+def _adapt_links(text: str) -> str:
+    """Keep the links to pages, and make plain text of those to source files, which the site lacks."""
+
+    def adapt(link: re.Match[str]) -> str:
+        words, target, anchor = link[1], link[2], link[3] or ""
+        if target.endswith((".csv", ".pdf")):  # Sphinx offers these as downloads
+            return link[0]
+        if target and not target.endswith((".md", ".ipynb")):
+            return words
+        # JupyterLab keeps a heading's capitals and punctuation in its anchor, and MyST does not.
+        return f"[{words}]({target}{re.sub(r'[^#_a-z0-9-]', '', anchor.lower())})"
+
+    # A line that starts with the mark of a generated number would be taken for raw HTML.
+    return _LINK.sub(adapt, re.sub(r"<!--[\w /]+-->", "", text))
+
+
+def _link_names(text: str) -> str:
+    homes = {name: module for module, names in LINKED.items() for name in names.split()}
+
+    def link(match: re.Match[str]) -> str:
+        return f"{{py:obj}}`~{homes[match[1]]}.{match[1]}`" if match[1] in homes else match[0]
+
+    return re.sub(r"^#.*|\[[^\[\]]*\]\(|`(\w+)`|`[^`\n]*`", link, text, flags=re.MULTILINE)
+
+
+def _figure(figure: re.Match[str]) -> str:
+    """Sphinx copies the picture of its own directive, but not that of a raw <figure>."""
+    caption = re.sub(r'<a href="(.*?)">(.*?)</a>', r"[\2](\1)", figure[3])
+    return f"```{{figure}} {figure[1]}\n:alt: The figure that the caption describes\n\n{caption}\n```"

@@ -1,6 +1,5 @@
 """``python -m docs.site.build FOLDER`` builds the manual as a static site. Any warning is an error."""
 
-import re
 import shutil
 import sys
 from collections.abc import Iterable
@@ -19,10 +18,7 @@ from docs.site.reference import reference_pages
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-LIVE_WALKTHROUGH = (
-    '<iframe class="walkthrough" src="../walkthrough.html" title="The walkthrough"></iframe>\n\n'
-    '<p><a href="../walkthrough.html">Open it on a page of its own.</a></p>'
-)
+TO_THE_TOUR = '<p><b><a href="../walkthrough.html">Step through it now, in your browser.</a></b></p>'
 
 
 def source_pages() -> dict[str, str]:
@@ -39,7 +35,7 @@ def source_pages() -> dict[str, str]:
     title, _, rest = pages["docs/reference.md"].partition("\n\n")
     listed = _toctree((f"/reference/{name}" for name in reference), ":maxdepth: 1")
     pages["docs/reference.md"] = f"{title}\n{listed}\n{rest[rest.index('You can also ask') :]}"
-    pages["docs/walkthrough.md"] = re.sub("<img .*>", LIVE_WALKTHROUGH, pages["docs/walkthrough.md"])
+    pages["docs/walkthrough.md"] = pages["docs/walkthrough.md"].replace("<img", f"{TO_THE_TOUR}\n\n<img")
     return pages
 
 

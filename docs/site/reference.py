@@ -1,4 +1,4 @@
-"""Writes the reference's pages, as reStructuredText that has Sphinx read the docstrings and the parser."""
+"""Writes the reference's pages, as reStructuredText that has Sphinx read the docstrings."""
 
 import inspect
 import sys
@@ -11,6 +11,7 @@ from sphinx.pycode import ModuleAnalyzer
 
 from cecdpop.compat import run
 from cecdpop.compat.aliases import MOVED
+from docs.site.command import command_page
 
 EXPORTERS = {
     "cecdpop": "solving and comparing",
@@ -54,23 +55,11 @@ EARLIER = {
     "cecdpop.viz.replay": "Replay",
 }
 STUDIES = run.Figure, run.Table1, run.Table2, run.Ablation, run.Estimates, run.OpenQuestions, run.Benchmark
-COMMAND = """\
-Every subcommand exits with 0 if it has an answer, which includes a proof that there is no solution. It exits
-with 1 if a notebook, a comparison or a worker failed, with 2 on bad input, and with 3 if a run went over its
-budget. :doc:`Solving a problem </docs/python>` has examples.
-
-.. argparse::
-   :module: cecdpop.cli.parser
-   :func: build_parser
-   :prog: cecdpop
-   :noepilog:
-   :nodefault:
-"""
 
 
 def reference_pages() -> dict[str, str]:
     """Each page's text, by the name of its file."""
-    pages = {"command": _heading("The command and its flags") + COMMAND}
+    pages = {"command": _heading("The command and its flags") + command_page()}
     for module, subject in EXPORTERS.items():
         names = [name for name in import_module(module).__all__ if name not in (*run.__all__, "generators")]
         # Functions come first, since they are what a reader calls.
@@ -88,10 +77,9 @@ def reference_pages() -> dict[str, str]:
         + _modules(ELSEWHERE)
     )
     pages["earlier"] = (
-        ":nosearch:\n\n"
-        + _heading("Names from earlier releases")
+        _heading("Names from earlier releases")
         + "These still work, so that older programs and copies of the notebooks run. New code needs none of "
-        "them, so the search box leaves this page's text out.\n\n"
+        "them, so they come last in a search.\n\n"
         + _heading("cecdpop.paper", "-")
         + "".join(_entry("cecdpop.paper", name) for name in run.__all__)
         + _heading("What paper.run returns", "-")

@@ -1,6 +1,4 @@
-import os
 import re
-import shutil
 from pathlib import Path
 
 import nbformat
@@ -129,9 +127,6 @@ def test_a_problem_on_the_tree_has_a_hard_tree_and_a_solution(names, family, gra
 
 @pytest.mark.slow
 def test_moving_a_control_changes_the_result_and_the_button_solves(names, tmp_path):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        (pytest.fail if "CI" in os.environ else pytest.skip)("there is no chromium on PATH")
     notebook = read("when_it_pays")
     del notebook.cells[
         ["top.update" in c.source for c in CELLS].index(True) + 1 :
@@ -142,7 +137,7 @@ def test_moving_a_control_changes_the_result_and_the_button_solves(names, tmp_pa
     small = names["chosen_setting"]() | {"n": 15}
     optimum = cecdpop.solve(names["draw_problem"](**small, seed=0), "dpop").objective
 
-    with jupyterlab.browser(chromium) as browser, jupyterlab.server(tmp_path) as (port, token):
+    with jupyterlab.browser() as browser, jupyterlab.server(tmp_path) as (port, token):
         page = jupyterlab.new_page(browser)
         jupyterlab.run_all(page, "explorer.ipynb", port, token)
         page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")

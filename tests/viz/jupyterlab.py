@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 from contextlib import contextmanager, suppress
 
 import psutil
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_SECONDS = 180
@@ -70,7 +72,10 @@ def listening(port):
 
 
 @contextmanager
-def browser(chromium):
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        (pytest.fail if "CI" in os.environ else pytest.skip)("there is no chromium on PATH")
     expect.set_options(timeout=1000 * PATIENCE_SECONDS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)

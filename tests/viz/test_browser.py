@@ -1,7 +1,6 @@
 """The widgets in real JupyterLab, and the walkthrough's page, all in one Chromium."""
 
 import gzip
-import os
 import shutil
 import subprocess
 import sys
@@ -21,10 +20,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        (pytest.fail if "CI" in os.environ else pytest.skip)("there is no chromium on PATH")
-    with jupyterlab.browser(chromium) as browser:
+    with jupyterlab.browser() as browser:
         yield browser
 
 

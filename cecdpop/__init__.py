@@ -1,4 +1,4 @@
-"""Exact solvers for distributed constraint optimization problems with hard and soft constraints."""
+"""Solvers for distributed constraint optimization problems with hard and soft constraints."""
 
 import sys
 from importlib import import_module

@@ -10,7 +10,10 @@ from traceback import FrameSummary, StackSummary, walk_stack, walk_tb
 
 
 class InputError(ValueError):
-    """A problem, file or argument that cannot be used. The message names the cause and the place."""
+    """A problem, file or argument that cannot be used. The message names the cause and the place.
+
+    It is a ``ValueError``.
+    """
 
 
 class InputWarning(UserWarning):

@@ -1,7 +1,6 @@
 """Every offered name says what it does, and explains its parameters or fields."""
 
 import inspect
-import json
 import re
 from enum import EnumType
 
@@ -10,10 +9,6 @@ import pytest
 from tests.released import offered, surface
 
 pytestmark = pytest.mark.slow
-
-
-def every_offered_name():
-    return sorted({*json.loads(surface.LIST.read_text())["names"], *offered.offered_names()})
 
 
 def unexplained(name):
@@ -50,4 +45,4 @@ def test_a_name_that_is_only_mentioned_is_not_explained():
 
 
 def test_every_offered_name_has_a_docstring_with_its_parameters():
-    assert {name: lack for name in every_offered_name() if (lack := unexplained(name))} == {}
+    assert {name: lack for name in surface.every_offered_name() if (lack := unexplained(name))} == {}

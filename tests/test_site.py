@@ -1,6 +1,6 @@
 """The manual builds without a warning, holds everything that is offered, and works with no network."""
 
-import json
+import inspect
 import re
 import subprocess
 import sys
@@ -41,25 +41,31 @@ def test_only_prose_is_adapted():
     assert adapt_guide(text) == f"{{py:obj}}`~cecdpop.solve` and [`solve`](python.md#a-b), in a file\n{code}"
 
 
-def test_every_offered_name_has_an_entry(site, inventory):
+@pytest.mark.parametrize("text", ["[paper](https://example.org/A.b#C)", "![alt](a.png)", "`f[x](y)`"])
+def test_an_address_a_picture_and_inline_code_stay_as_they_are(text):
+    assert adapt_guide(text) == text
+
+
+def test_every_offered_name_has_an_entry(inventory):
     entries = {name for kind, found in inventory.items() if kind.startswith("py:") for name in found}
+    classes = {name.split(".")[-1] for name in entries}
     endings = {".".join(name.split(".")[-2:]) for name in entries}
-    reference = "".join(path.read_text() for path in site.glob("reference/*.html"))
 
     def has_entry(name):
         start, _, member = name.partition(":")
         if not start.startswith("<"):
-            return f"{start}.{member}".rstrip(".") in entries or name == "cecdpop:"
+            return f"{start}.{member}".rstrip(".") in entries
+        if "." in member:  # reached through a field, whose description test_docstrings.py looks for
+            return True
         holder = offered.find(start)
-        kind = (holder if isinstance(holder, type) else type(holder)).__name__
-        # A field that is a parameter, or is described in a sentence, has no entry of its own.
-        entry = re.search(
-            rf'id="[\w.]*\.{kind}">.*?</dd></dl>\n\n(?:<dl class="py (?:class|func)|</sec)', reference, re.S
-        )
-        return f"{kind}.{member}" in endings or (entry and f">{member}<" in entry[0])
+        kind = holder if isinstance(holder, type) else type(holder)
+        if inspect.isroutine(offered.find(name)):
+            return f"{kind.__name__}.{member}" in endings
+        # A field is described with the class that has it.
+        describers = [each for each in kind.__mro__ if re.search(rf"\b{member}\b", each.__doc__ or "")]
+        return f"{kind.__name__}.{member}" in endings or any(each.__name__ in classes for each in describers)
 
-    names = {*json.loads(surface.LIST.read_text())["names"], *offered.offered_names()}
-    assert sorted(name for name in names if not has_entry(name)) == []
+    assert sorted(name for name in surface.every_offered_name() if not has_entry(name)) == []
 
 
 def test_every_flag_has_an_entry(inventory):

@@ -32,7 +32,7 @@ exit codes: 0 an answer (optimal, infeasible, or feasible without proof),
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cecdpop",
-        description="Solve DCOPs exactly, and reproduce the figures of the CeC-DPOP paper.",
+        description="Solve DCOPs, and reproduce the figures of the CeC-DPOP paper.",
         epilog=EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -65,7 +65,7 @@ def build_parser() -> argparse.ArgumentParser:
     reproducing.add_argument("--out", default="out", metavar="DIR", help="the folder to write to" + default)
     reproducing.add_argument("--redraw", action="store_true", help="use the committed results; solve nothing")
     _add_workers(reproducing, None)
-    reproducing.add_argument("--seed", type=int, help="draw other problems; short for -p seed")
+    reproducing.add_argument("--seed", type=int, help="use other random problems, as -p seed SEED does")
     reproducing.add_argument(
         "-p",
         "--parameter",
@@ -172,7 +172,7 @@ def build_parser() -> argparse.ArgumentParser:
             "rights, so name only a file that you trust. May be repeated",
         )
 
-    _add_kinds(command("generate", commands.run_generate, "draw a problem, and write it to a file"))
+    _add_kinds(command("generate", commands.run_generate, "generate a problem, and write it to a file"))
     return parser
 
 
@@ -223,7 +223,10 @@ def _add_kinds(generating: argparse.ArgumentParser) -> None:
             help="plant no solution, so that there seldom is one",
         )
     random.add_argument(
-        "--hard", type=float, default=0.4, help="the share that have a hard constraint" + default
+        "--hard",
+        type=float,
+        default=0.4,
+        help="the share of pairs with a hard constraint, at most --density" + default,
     )
     random.add_argument(
         "--hard-share-of",

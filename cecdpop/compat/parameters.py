@@ -10,7 +10,7 @@ from cecdpop.experiments.arguments import check_size, recorded_arguments
 from cecdpop.experiments.sweep import Panel, Sweep, takes_argument
 from cecdpop.model.budget import Budget
 from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SCALED, SIDE_SWEEPS, STATED
-from cecdpop.solving.algorithms import checked_steps, known_names, split_name, takes_order
+from cecdpop.solving.algorithms import checked_steps, known_names, may_be_random, split_name, takes_order
 
 WITH_MATRICES = ("brc-dpop", "cec-dpop")
 OPTIONS = ("out", "redraw", "workers", "scheduler")  # how to run, as opposed to what
@@ -43,6 +43,8 @@ def configure(
     if not isinstance(profile, str) or profile not in PROFILES:
         raise unknown("profile", profile, PROFILES)
     sweep, size = SWEEPS[item], PROFILES[profile]
+    if not any(map(may_be_random, sweep.algorithms)):  # as released, a local search added here gets one seed
+        sweep = replace(sweep, same_run_seed=True)
     if instances is not None:
         require_integer("instances", instances, 1)
     if measured_instances is not None:

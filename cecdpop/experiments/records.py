@@ -89,7 +89,7 @@ def sweep_from_record(
             # A record names the seeds only where they can matter. Elsewhere they are `sweep`'s default.
             same_run_seed=any(map(may_be_random, saved["algorithms"])) and not saved.get("own_run_seeds"),
         )
-    except (KeyError, TypeError) as error:
+    except (AttributeError, KeyError, TypeError) as error:
         raise InputError(f"{item}.json: the settings of {name!r} are damaged: {error!r}") from None
 
 

@@ -28,6 +28,8 @@ PathLike = str | os.PathLike[str]
 def load(path: PathLike | Sequence[PathLike], format: str | None = None) -> Problem:
     """Read a problem from a file, a CELAR folder, or the several files of one pyDCOP problem.
 
+    What cannot be read raises `InputError`, and what is ignored gives an `InputWarning`.
+
     Parameters
     ----------
     path : path or list of paths
@@ -35,12 +37,11 @@ def load(path: PathLike | Sequence[PathLike], format: str | None = None) -> Prob
         radio link instance. Several YAML files are joined in the order given, as pyDCOP joins them.
         The text files that the paper's first author posted in 2019 are read too, as the format "rashik".
     format : {"xcsp", "yaml", "wcsp", "rashik"}, optional
-        By default the extension decides, and failing that the content.
+        By default the extension decides. If it is not a known one, the content does.
 
     Returns
     -------
     Problem
-        What cannot be read raises `InputError`, and what is ignored draws an `InputWarning`.
 
     Examples
     --------

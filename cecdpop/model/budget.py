@@ -25,7 +25,7 @@ class Budget:
     nodes
         The most nodes that a search may make (``--max-nodes``).
     rounds
-        The most rounds of an algorithm that works in rounds, such as DSA or Max-Sum (``--max-rounds``).
+        The most rounds of an algorithm that works in rounds, such as a local search (``--max-rounds``).
     seconds
         The limit on wall time, or None for no limit (``--time-limit``). Compiling the kernels on first use is
         not counted.

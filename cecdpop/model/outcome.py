@@ -18,7 +18,8 @@ class Status(StrEnum):
     INFEASIBLE
         It is proved that the problem has no solution.
     OVER_BUDGET
-        A limit or Ctrl-C stopped the run. A search still gives the best assignment that it had found.
+        A limit stopped an exact algorithm, or an inexact one found no assignment. A search also ends so on
+        Ctrl-C, and still gives the best assignment that it had found.
     """
 
     OPTIMAL = "optimal"
@@ -41,12 +42,12 @@ class Metrics:
     simulated_seconds
         The time that the run would take if every agent had a processor of its own. Each agent has a clock
         that advances by its own CPU time (wall time on Windows), and that waits for each message to be sent,
-        plus any ``latency``. This is the latest of those clocks.
+        plus any ``latency``. This is the latest of those clocks. Compiling is left out.
     nclo
         The non-concurrent logic operations: the length of the run, counted in operations instead of seconds.
         An operation is one constraint entry checked, one step of a matrix product, or one row that a join
-        visits. Each agent counts its own, and a message raises the receiver's count to the sender's. This is
-        the highest count at the end, so work that agents do side by side counts only once.
+        visits. Each agent counts its own, and a message raises the receiver's count to the sender's, if that
+        is higher. This is the highest count at the end, so work that agents do side by side counts only once.
     messages
         The number of messages between different agents.
     messages_by_kind
@@ -74,7 +75,8 @@ class Metrics:
     bound
         For a run that has not proved its answer, an objective that no assignment can beat.
     cut_assignments
-        The number of passes that MB-DPOP made, one for each assignment of the variables that it fixed.
+        Where tables were sliced to fit the budget, the number of passes: one for each assignment of the
+        variables that were fixed.
     rounds
         The most rounds that any agent finished.
     wall_seconds

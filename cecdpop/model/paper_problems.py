@@ -45,8 +45,8 @@ def random_dcop(
     density : float
         The share of all pairs of variables that are edges.
     hard : float
-        The share of all pairs that carry <, > or =. The other edges carry utilities drawn uniformly
-        from 0 to 100.
+        The share that carry <, > or =, where `hard_share_of` says of what. The other edges carry utilities
+        drawn uniformly from 0 to 100.
     seed : int
         The same seed gives the same problem on every machine.
     planted : bool

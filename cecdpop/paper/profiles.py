@@ -65,7 +65,7 @@ def stated_options(
     run. `max_bytes` and `max_rows` are the budget of such a run.
 
     A search or a local search cannot be projected, so with one among the `algorithms` every problem is run.
-    A limit of None is the profile's own, and whoever sets another budget gets every run that fits it.
+    A limit of None is the profile's own, and another budget lifts the profile's other limits.
     The `order` is left out if none of the algorithms has a depth-first tree.
 
     >>> options = stated_options("quick", ["dpop", "cec-dpop"])

@@ -1,6 +1,6 @@
 """The parts from which `cecdpop.register_algorithm` builds an algorithm.
 
-A phase is a coroutine that every agent runs on its own knowledge. Each has a module of its own.
+A phase is a coroutine that every agent runs on its own knowledge.
 """
 
 from cecdpop.phases.agent import Agent, InfeasibleError

@@ -30,6 +30,8 @@ Mask = NDArray[np.bool_]
 class InfeasibleError(Exception):
     """Raise this in a phase that has proved that there is no solution. It ends the run.
 
+    The status is then ``infeasible`` only if the algorithm was registered as ``exact``, or with ``proves``.
+
     Parameters
     ----------
     finding
@@ -130,16 +132,11 @@ class Agent(Process):
         The operations that it has counted since then.
     traced
         Whether the run keeps a trace.
-    cluster
-        Always None. Nothing sets this field or the next four, and they remain for plug-ins that read them.
-    cut_assignments
-        Always 0.
-    best_round
-        Always None.
-    is_optimal
-        Always False.
-    choices
-        Always empty.
+
+    Notes
+    -----
+    Nothing sets the fields `cluster`, `cut_assignments`, `best_round`, `is_optimal` and `choices`. They keep
+    their empty values, for older plug-ins that read them.
     """
 
     bucket: Bucket
@@ -182,7 +179,7 @@ class Agent(Process):
 
     @property
     def value(self) -> int:
-        """Its answer: a position in its variable's domain. It has none until a phase sets one."""
+        """Its answer, as a position in its variable's domain. It has none until a phase sets one."""
         if self._value is None:
             raise AttributeError("agent.value was read before a phase had set it")
         return self._value
@@ -198,7 +195,7 @@ class Agent(Process):
 
     @contextmanager
     def counting_rows(self) -> Iterator[None]:
-        """Count the rows that the joins in a ``with`` block visit as the agent's operations."""
+        """Use this in a ``with`` statement around a join, to count the join's rows as operations."""
         before = self.meter.rows_visited
         yield
         self.count(self.meter.rows_visited - before)
@@ -275,7 +272,7 @@ class Agent(Process):
         self.counters["search_nodes"] += nodes
 
     def hold(self, nbytes: int) -> None:
-        """Declare that it now holds `nbytes` of memory. The run ends if all agents pass the budget."""
+        """Declare that it holds `nbytes` of memory. The run ends if all agents' sum exceeds the budget."""
         if nbytes > self.bytes_held:
             self.meter.spend(nbytes - self.bytes_held)
         else:

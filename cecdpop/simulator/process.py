@@ -66,5 +66,8 @@ class Process:
         return await _wait(((kind,), count, count, ())) if count else []
 
     async def drain(self, *kinds: type) -> list[tuple[int, Any]]:
-        """Take all messages of these `kinds` that have arrived, after waiting for at least one."""
+        """Take all the messages of these `kinds` that have arrived, after waiting for at least one.
+
+        Return (sender, message) pairs.
+        """
         return await _wait((kinds, 1, inf, ()))

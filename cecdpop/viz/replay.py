@@ -61,6 +61,7 @@ class Step:
     diagram: Callable[[], Scene]
     detail: Callable[[], Scene]
     event: Event | None
+    active: tuple[int, ...] = ()  # the agents that it is about
 
     @property
     def place(self) -> tuple[int, int] | None:
@@ -126,7 +127,7 @@ class Replay:
         messages = {} if event is None or event.receiver is None else {(event.sender, event.receiver): ""}
         active = (event.sender,) if event else active
         diagram = partial(self.diagram.scene, dict(self.domains), dict(self.chosen), active, messages)
-        self.steps.append(Step(phase, sentence, diagram, detail, event))
+        self.steps.append(Step(phase, sentence, diagram, detail, event, active))
 
     def _introduce(self) -> None:
         problem, tree = self.problem, self.tree

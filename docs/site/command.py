@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from cecdpop.cli.parser import build_parser
 
 INTRODUCTION = """\
-Every subcommand exits with 0 if it has an answer, which includes a proof that there is no solution. It exits
-with 1 if a notebook, a comparison or a worker failed, with 2 on bad input, and with 3 if a run went over its
-budget. :doc:`Solving a problem </docs/python>` has examples.
+Every subcommand exits with 0 if it succeeds, with 1 if a notebook, a check or a worker fails, with 2 on bad
+input, and with 130 on Ctrl-C. For ``solve``, a proof that there is no solution is a success. It exits with 3
+if its status is ``over_budget``, even when a search prints the best assignment that it had found.
+:doc:`Solving a problem </docs/python>` has examples.
 
 """
 

@@ -8,6 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
 from cecdpop import __version__
+from docs.site.links import link_docstring
 
 project, release = "cecdpop", __version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
@@ -18,12 +19,13 @@ nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 
-default_role = "py:obj"
+default_role = "literal"  # `link_docstring` makes links of the names that have an entry
 add_module_names = False
 autodoc_typehints = "none"  # the annotations name internal types
 autodoc_preserve_defaults = True
 autodoc_member_order = "bysource"
 napoleon_attr_annotations = False
+napoleon_use_param = False  # or parameters that share a description would each repeat it
 toc_object_entries_show_parents = "hide"
 
 html_theme, html_title = "furo", "cecdpop"
@@ -39,5 +41,6 @@ def write_mathml(translator: HTML5Translator, node: nodes.Element) -> None:
 
 
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", link_docstring)
     # Browsers draw MathML themselves, whereas MathJax would be fetched from the network.
     app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))

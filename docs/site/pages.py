@@ -5,26 +5,22 @@ from pathlib import Path
 
 import nbformat
 
-# The names that link to the reference wherever a guide has them in backticks.
-LINKED = {
-    "cecdpop": "Budget Estimate InputError Metrics Problem Result compare estimate from_networkx inspect "
-    "load propagate register_algorithm save solve sweep",
-    "cecdpop.errors": "WorkerError",
-    "cecdpop.phases": "Agent",
-    "cecdpop.viz": "draw_graph draw_plan draw_tree",
-}
+from docs.site.links import link_guide
+
 # In these notebooks the code is the subject, so none of it is folded away.
 ABOUT_CODE = ("from_scratch", "write_your_own_algorithm", "your_own_experiment")
+SAVED = "*These are the saved outputs of `{}`. To run it, [open it in JupyterLab](../docs/install.md).*"
 MOST_LINES = 20  # of a cell that is shown unfolded in the others
 _FENCE = re.compile(r"(^```.*?^```)", re.DOTALL | re.MULTILINE)
-_LINK = re.compile(r"\[([^\[\]]*)\]\(([^)#\s]*)(#[^)\s]*)?\)")
+# Code in backticks is matched too, so that nothing inside it is taken for a link.
+_LINK = re.compile(r"`[^`\n]*`|(?<!!)\[([^\[\]]*)\]\(([^)#\s]*)(#[^)\s]*)?\)")
 _FIGURE = re.compile(r'<figure>\n<img src="(.*?)" alt="(.*?)">\n<figcaption>(.*?)</figcaption>\n</figure>')
 
 
 def adapt_guide(text: str) -> str:
     """A Markdown page, with its figures, its links and its names in Sphinx's terms."""
     parts = _FENCE.split(text)
-    parts[::2] = [_adapt_links(_FIGURE.sub(_figure, _link_names(prose))) for prose in parts[::2]]
+    parts[::2] = [_adapt_links(_FIGURE.sub(_figure, link_guide(prose))) for prose in parts[::2]]
     return "".join(parts)
 
 
@@ -37,6 +33,8 @@ def adapt_notebook(path: Path) -> str:
         elif path.stem not in ABOUT_CODE and cell.source.count("\n") >= MOST_LINES:
             tags = cell.metadata.setdefault("tags", [])
             tags += [] if "parameters" in tags else ["hide-input"]
+    title, _, rest = notebook.cells[0].source.partition("\n")
+    notebook.cells[0].source = f"{title}\n\n{SAVED.format(path.name)}\n{rest}"
     return nbformat.writes(notebook)
 
 
@@ -45,7 +43,7 @@ def _adapt_links(text: str) -> str:
 
     def adapt(link: re.Match[str]) -> str:
         words, target, anchor = link[1], link[2], link[3] or ""
-        if target.endswith((".csv", ".pdf")):  # Sphinx offers these as downloads
+        if words is None or ":" in target or target.endswith((".csv", ".pdf")):  # the last are downloads
             return link[0]
         if target and not target.endswith((".md", ".ipynb")):
             return words
@@ -54,15 +52,6 @@ def _adapt_links(text: str) -> str:
 
     # A line that starts with the mark of a generated number would be taken for raw HTML.
     return _LINK.sub(adapt, re.sub(r"<!--[\w /]+-->", "", text))
-
-
-def _link_names(text: str) -> str:
-    homes = {name: module for module, names in LINKED.items() for name in names.split()}
-
-    def link(match: re.Match[str]) -> str:
-        return f"{{py:obj}}`~{homes[match[1]]}.{match[1]}`" if match[1] in homes else match[0]
-
-    return re.sub(r"^#.*|\[[^\[\]]*\]\(|`(\w+)`|`[^`\n]*`", link, text, flags=re.MULTILINE)
 
 
 def _figure(figure: re.Match[str]) -> str:

@@ -67,7 +67,7 @@ def reference_pages() -> dict[str, str]:
         pages[module] = _heading(f"{module}: {subject}") + _module(module, names)
     pages["returned"] = (
         _heading("What the functions return")
-        + "You get objects of these classes from `cecdpop`'s functions. Their fields are promised, but the "
+        + "You get objects of these classes from cecdpop's functions. Their fields are promised, but the "
         "modules that define them are not.\n\n"
         + "".join(_entry(module, name) for module, names in RETURNED.items() for name in names.split())
     )
@@ -82,7 +82,9 @@ def reference_pages() -> dict[str, str]:
         "them, so they come last in a search.\n\n"
         + _heading("cecdpop.paper", "-")
         + "".join(_entry("cecdpop.paper", name) for name in run.__all__)
+        + _entry("cecdpop.compat.plans.plan", "StatedPlan")
         + _heading("What paper.run returns", "-")
+        + _entry("cecdpop.compat.study", "Study")
         + "".join(_entry(study.__module__, study.__name__) for study in STUDIES)
         + _modules(EARLIER | {f"cecdpop.{old}": " ".join(homes.values()) for old, homes in MOVED.items()})
     )

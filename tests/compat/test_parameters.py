@@ -37,3 +37,7 @@ def test_values_reach_the_sweep_that_they_are_for():
     assert [table2[item].panels[0].values for item in ("fig13", "fig16")] == [(10, 15), (10, 15)]
     steps, latency, _ = configure_all("ablation", "smoke", rlfa_sizes=[6], latencies=[0.5]).values()
     assert [panel.values for panel in steps.panels[:2] + latency.panels] == [(11,), (6,), (0.5,), (0.5,)]
+
+
+def test_a_local_search_in_an_earlier_copy_keeps_its_one_seed():
+    assert configure("fig13", "smoke", algorithms=["dsa", "cec-dpop"], seed=3).run_seed(5) == 3

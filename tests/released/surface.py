@@ -63,6 +63,11 @@ def columns():
     return found
 
 
+def every_offered_name():
+    """Those of the releases, and those of today."""
+    return sorted({*json.loads(LIST.read_text())["names"], *offered_names()})
+
+
 def extend(released):
     released["names"] |= {name: signature(find(name)) for name in offered_names()}
     released["limits"] = {name: max(old, find(name)) for name, old in released["limits"].items()}

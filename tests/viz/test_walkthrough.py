@@ -118,6 +118,21 @@ def test_any_tour_is_short_and_goes_from_the_first_step_to_the_last(algorithm, p
     assert (positions[0], positions[-1]) == (0, len(replay.steps) - 1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tour_follows_one_cross_edge_and_keeps_its_ideas_in_order(seed):
+    frames = Frames(Replay(random_dcop(6, 3, seed=seed)), is_tour=True)
+    ideas, all_ideas = list(frames.ideas.values()), list(walkthrough().frames.ideas.values())
+    assert ideas == [idea for idea in all_ideas if idea in ideas]
+    steps = dict(zip(ideas, frames.steps, strict=True))
+    introduced, joined, pruned = (steps[all_ideas[k]] for k in (3, 10, 11))
+    assert {*introduced.active[:2]} == {joined.event.sender, joined.event.content.to} == {*pruned.active}
+
+
+def test_a_tour_of_a_tree_shows_no_matrix():
+    chain = Problem(dict.fromkeys("xyz", range(3)), [hard(("x", "y"), "<"), hard(("y", "z"), "<")])
+    assert not {"Paths", "Matrices", "Pairs"} & {step.phase for step in walkthrough(chain).frames.steps}
+
+
 def test_switching_between_the_tour_and_every_message_keeps_the_place():
     shown = walkthrough()
     shown.slider.value = 9

@@ -25,7 +25,7 @@ paper: $(ENV)
 	$(BIN)/python -m cecdpop.paper.report.refresh $(if $(WORKERS),--workers $(WORKERS)) $(if $(RADIO),--radio '$(RADIO)') $(if $(FILES),--files '$(FILES)')
 
 test: $(ENV)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --max-worker-restart 0
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --max-worker-restart 0
 
 test-quick: $(ENV)
 	$(BIN)/python -m pytest --numprocesses 2 --max-worker-restart 0 -m 'not slow'

@@ -14,3 +14,9 @@ def compiled_kernels():
     """Most test problems are tiny, and are meant to test the machine code. test_tiny.py compares the two."""
     with always_compiled():
         yield
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, so that no core is left alone with one at the end."""
+    longest = ("tests/released/test_released.py", "tests/paper/test_notebooks.py")
+    items.sort(key=lambda item: (not item.nodeid.startswith(longest), not item.nodeid.startswith("tests/")))

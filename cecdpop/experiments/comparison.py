@@ -169,7 +169,7 @@ def sweep(
     seeds
         The generator's seeds, if you want to choose them. Each point gets these in place of `instances`.
     same_run_seed
-        Whether all runs share the sweep's `seed`. Two instances that are the same problem then repeat one run.
+        Whether all runs share the sweep's `seed`. Two instances of one problem then repeat one run.
 
     Returns
     -------

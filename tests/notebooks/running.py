@@ -3,11 +3,14 @@
 import ast
 from contextlib import redirect_stdout
 from io import StringIO
+from pathlib import Path
+from unittest.mock import patch
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
+from matplotlib.figure import Figure
 
 from cecdpop.paths import NOTEBOOKS
 
@@ -27,10 +30,19 @@ def run(item, until=None, edits=(), **parameters):
     return run_cells(cells, until, **{"workers": 1} | parameters)
 
 
+def save_roughly(figure, target, savefig=Figure.savefig, **options):
+    """Draw a figure once, small and without its layout. The runs in a real kernel save theirs in full."""
+    if isinstance(target, Path) and target.suffix == ".pdf":
+        return target.touch()
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        return savefig(figure, target, **options | {"dpi": 40})
+
+
 def run_cells(cells, until=None, **parameters):
     """The notebook's names, and the text that its cells show. It stops once the name `until` is defined."""
     names, shown = {"__name__": "__main__"}, []
-    with mpl.rc_context():
+    with mpl.rc_context(), patch.object(Figure, "savefig", save_roughly):
         for cell in (cell for cell in cells if cell.cell_type == "code"):
             shown.append(run_cell(cell, names))
             if "parameters" in cell.metadata.get("tags", ()):

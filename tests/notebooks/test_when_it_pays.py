@@ -1,10 +1,8 @@
 import re
-from pathlib import Path
 
 import nbformat
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 from playwright.sync_api import expect
 
 import cecdpop
@@ -15,16 +13,11 @@ from tests.viz import jupyterlab
 CELLS = read("when_it_pays").cells
 
 
-def save_only_to_memory(figure, target, savefig=Figure.savefig, **options):
-    return target.touch() if isinstance(target, Path) else savefig(figure, target, **options)
-
-
 @pytest.fixture(scope="module")
 def names(tmp_path_factory):
-    """The notebook redrawn, with no way to solve, and without the cost of saving its pictures."""
+    """The notebook redrawn, with no way to solve."""
     with pytest.MonkeyPatch.context() as patch:
         patch.delattr("cecdpop.experiments.measure.solve_for_timing")
-        patch.setattr(Figure, "savefig", save_only_to_memory)
         return run("when_it_pays", redraw=True, out=tmp_path_factory.mktemp("out"))[0]
 
 

@@ -15,7 +15,7 @@ from docs.site.command import command_page
 
 EXPORTERS = {
     "cecdpop": "solving and comparing",
-    "cecdpop.generators": "drawing problems",
+    "cecdpop.generators": "generating problems",
     "cecdpop.phases": "writing an algorithm",
     "cecdpop.viz": "drawings and widgets",
     "cecdpop.notebook": "functions for any notebook",
@@ -79,7 +79,8 @@ def reference_pages() -> dict[str, str]:
     pages["earlier"] = (
         _heading("Names from earlier releases")
         + "These still work, so that older programs and copies of the notebooks run. New code needs none of "
-        "them, so they come last in a search.\n\n"
+        "them, so they come last in a search. `StatedPlan` and the studies are listed only for their members, "
+        "and are not for you to import.\n\n"
         + _heading("cecdpop.paper", "-")
         + "".join(_entry("cecdpop.paper", name) for name in run.__all__)
         + _entry("cecdpop.compat.plans.plan", "StatedPlan")

@@ -79,7 +79,7 @@ def reference_pages() -> dict[str, str]:
     pages["earlier"] = (
         _heading("Names from earlier releases")
         + "These still work, so that older programs and copies of the notebooks run. New code needs none of "
-        "them, so they come last in a search. `StatedPlan` and the studies are listed only for their members, "
+        "them, so they come last in a search. `StatedPlan` and the studies are here only for their members, "
         "and are not for you to import.\n\n"
         + _heading("cecdpop.paper", "-")
         + "".join(_entry("cecdpop.paper", name) for name in run.__all__)

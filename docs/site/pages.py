@@ -8,9 +8,9 @@ import nbformat
 from docs.site.links import link_guide
 
 # In these notebooks the code is the subject, so none of it is folded away.
-ABOUT_CODE = ("00_start_here", "from_scratch", "write_your_own_algorithm", "your_own_experiment")
+ABOUT_CODE = ("from_scratch", "write_your_own_algorithm", "your_own_experiment")
 SAVED = "*These are the saved outputs of `{}`. To run it, [open it in JupyterLab](../docs/install.md).*"
-MOST_LINES = 20  # of a cell that is shown unfolded in the others
+MOST_LINES = 15  # of a cell that is shown unfolded in the others
 _FENCE = re.compile(r"(^```.*?^```)", re.DOTALL | re.MULTILINE)
 # Code in backticks is matched too, so that nothing inside it is taken for a link.
 _LINK = re.compile(r"`[^`\n]*`|(?<!!)\[([^\[\]]*)\]\(([^)#\s]*)(#[^)\s]*)?\)")

@@ -118,8 +118,7 @@ def soft(scope: str | Iterable[str], utility: Definition, name: str = "") -> Rul
         A table with one axis per variable, which is copied, or a function of the values. An entry of
         ``-inf`` when maximising, or ``inf`` when minimising, is forbidden. A pandas Series or DataFrame
         is aligned by its labels. A default index is read by position. So are labels that do not name the
-        values, with a warning, and a partial match is an error.
-        A function is called when the `Problem` is
+        values, with a warning, and a partial match is an error. A function is called when the `Problem` is
         made, with a warning if a name that it uses has been rebound by then, as a loop's variable is.
     name : str, optional
         What messages call it.

@@ -16,16 +16,9 @@ pytestmark = pytest.mark.slow
 
 
 def code_of(path):
-    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    return tuple(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
 
 
-def needs_a_run(path):
-    """A copy whose code is still today's runs in the tests of that notebook."""
-    today = cecdpop.paths.NOTEBOOKS / path.name
-    return not today.exists() or code_of(today) != code_of(path)
-
-
-NOTEBOOKS = list(filter(needs_a_run, sorted(Path(__file__).parent.glob("*/*.ipynb"))))
 SMOKE = {"profile": "smoke"}
 RECOMPUTED = {"benchmark": SMOKE, "fig13_version1": SMOKE, "fig16_rlfa_number_of_variables": SMOKE}
 
@@ -42,7 +35,15 @@ def parameters_for(path):
     return given
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def copies_to_run():
+    """One of the copies that have the same code and parameters. Today's code runs in its own tests."""
+    todays = {code_of(path) for path in cecdpop.paths.NOTEBOOKS.glob("*.ipynb")}
+    paths = sorted(Path(__file__).parent.glob("*/*.ipynb"))
+    distinct = {(code_of(path), str(parameters_for(path))): path for path in paths}
+    return [path for (code, _), path in distinct.items() if code not in todays]
+
+
+@pytest.mark.parametrize("path", copies_to_run(), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_released_notebook_runs_and_draws(path, tmp_path, monkeypatch):
     """In this process, since a kernel for each would take minutes."""
     monkeypatch.chdir(tmp_path)

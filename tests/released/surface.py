@@ -8,6 +8,7 @@ import argparse
 import csv
 import inspect
 import json
+from enum import EnumType
 from pathlib import Path
 
 import papermill
@@ -22,6 +23,8 @@ def signature(thing):
     """Such as "a b= * c=0". A default is given if it is a plain value."""
     is_ours = str(getattr(thing, "__module__", "")).startswith("cecdpop")
     if not is_ours or not (inspect.isroutine(thing) or inspect.isclass(thing)):
+        return None
+    if isinstance(thing, EnumType):  # how one is called is up to each version of Python
         return None
     try:
         parameters = inspect.signature(thing).parameters.values()

@@ -1,6 +1,5 @@
 """Users have copies of the released notebooks, and scripts that name the released modules."""
 
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -23,31 +22,18 @@ SMOKE = {"profile": "smoke"}
 RECOMPUTED = {"benchmark": SMOKE, "fig13_version1": SMOKE, "fig16_rlfa_number_of_variables": SMOKE}
 
 
-def parameters_for(path):
-    """The copies of 981c4e4 have another order than the committed runs, so a redraw projects theirs anew."""
-    given = dict(RECOMPUTED.get(path.stem, {"redraw": True}))
-    if path.parent.name == "981c4e4" and re.match("fig1|table2|ablation|why", path.stem):
-        given["instances"] = 1
-        if path.stem.startswith(("fig10", "fig13")):
-            given["stated_values"] = [26, 27]
-        if path.stem.startswith("table2"):
-            given = SMOKE | {"instances": 1, "workers": 1}
-    return given
-
-
 def copies_to_run():
-    """One of the copies that have the same code and parameters. Today's code runs in its own tests."""
+    """One of the copies that have the same code. Today's code runs in its own tests."""
     todays = {code_of(path) for path in cecdpop.paths.NOTEBOOKS.glob("*.ipynb")}
-    paths = sorted(Path(__file__).parent.glob("*/*.ipynb"))
-    distinct = {(code_of(path), str(parameters_for(path))): path for path in paths}
-    return [path for (code, _), path in distinct.items() if code not in todays]
+    distinct = {code_of(path): path for path in sorted(Path(__file__).parent.glob("*/*.ipynb"))}
+    return [path for code, path in distinct.items() if code not in todays]
 
 
 @pytest.mark.parametrize("path", copies_to_run(), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_released_notebook_runs_and_draws(path, tmp_path, monkeypatch):
     """In this process, since a kernel for each would take minutes."""
     monkeypatch.chdir(tmp_path)
-    names, _ = run_cells(nbformat.read(path, 4).cells, **parameters_for(path))
+    names, _ = run_cells(nbformat.read(path, 4).cells, **RECOMPUTED.get(path.stem, {"redraw": True}))
     if path.stem == "write_your_own_algorithm":
         assert "feasible" in set(names["runs"].status)
     elif "out" in names:

@@ -1,5 +1,6 @@
 """Small problems of every shape, for property tests."""
 
+import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
 
@@ -34,3 +35,12 @@ def small_problem(seed, max_variables=7, max_arity=3, decimals=True, bounds=True
 
 def problems(**options):
     return st.integers(0, 2**32).map(lambda seed: small_problem(seed, **options))
+
+
+def strip(width, length, d=3, seed=0):
+    """A grid with random costs, whose variables are declared row by row."""
+    rng, grid = np.random.default_rng(seed), nx.grid_2d_graph(length, width)
+    rules = [
+        soft((f"x{a}_{b}", f"x{c}_{e}"), rng.integers(100, size=(d, d))) for (a, b), (c, e) in grid.edges
+    ]
+    return Problem({f"x{a}_{b}": range(d) for a, b in grid}, rules, "min")

@@ -176,7 +176,7 @@ class _Run:
 
     def outcome(self, why_stopped: str) -> Outcome:
         if self.bound >= self.network.top:
-            return self.infeasible("every assignment breaks a hard constraint or the bound on the total")
+            return self.infeasible("the search ruled out every assignment")
         positions = self._positions()
         if self.bound >= self.upper:
             return Outcome(Status.OPTIMAL, positions, self._metrics())

@@ -115,7 +115,8 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         default=[],
         metavar="STEP",
-        help="switch off arc-consistency, cross-edge-consistency, branch-consistency or sparse-tables",
+        help="switch off arc-consistency, cross-edge-consistency, branch-consistency, value-removal or "
+        "sparse-tables",
     )
     solving.add_argument(
         "--workers", type=int, metavar="N", help="run the agents in N processes; --max-bytes holds for each"

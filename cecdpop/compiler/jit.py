@@ -7,11 +7,9 @@ import ctypes
 import gc
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
-from pickle import UnpicklingError
 from time import perf_counter
 from types import FunctionType
 from typing import Any
@@ -23,7 +21,6 @@ from cecdpop.compiler.digest import globals_of, kernel_digest
 from cecdpop.model.collector import no_garbage_collection
 
 WORD = 8  # bytes
-DAMAGED_CACHE = EOFError, UnpicklingError  # what numba raises on a file that a power cut has left
 # While this is set, kernels run uncompiled, and add the seconds of each call to it.
 UNCOMPILED: ContextVar[list[float] | None] = ContextVar("uncompiled", default=None)
 ENTRIES: list["Kernel"] = []  # those with a signature, of the modules imported so far
@@ -41,9 +38,10 @@ class Kernel:
         if (seconds := UNCOMPILED.get()) is None:
             try:
                 return self.compiled(*arguments)
-            except DAMAGED_CACHE:
-                self.compiled.recompile()  # which empties this kernel's cache
-                return self.compiled(*arguments)
+            except SystemError as error:
+                if _comes_from_interrupt(error):
+                    raise KeyboardInterrupt from None
+                raise
             except OSError as error:  # without a signature, this call has compiled it and tried to cache it
                 _warn_of_no_cache(error)
                 return self.compiled(*arguments)
@@ -64,22 +62,22 @@ class Kernel:
 
     @cached_property
     def compiled(self) -> Any:
-        from numba import config, njit
+        from numba import __version__, config, njit
+
+        from cecdpop.compiler.cache import add_checksums
 
         if config.DISABLE_JIT:  # type: ignore[attr-defined]
             return self._interpret
         function = self._calling("callee")
         # numba names its cache after the function, and would see no change in what is compiled into it.
-        function.__qualname__ += f"_{kernel_digest(self.py_func, repr(self.options))}"
+        # With its version in the name, two environments do not overwrite each other's files.
+        function.__qualname__ += f"_{kernel_digest(self.py_func, repr(self.options) + __version__)}"
         try:
-            dispatcher = njit(cache=True, **self.options)(function)
+            dispatcher = add_checksums(njit(cache=True, **self.options)(function))
         except RuntimeError as error:  # neither the package's folder nor the user's cache is writable
             _warn_of_no_cache(error)
             return self._typed(njit(**self.options)(function))
         try:
-            with suppress(*DAMAGED_CACHE):
-                return self._typed(dispatcher)
-            dispatcher.recompile()  # which empties this kernel's cache
             return self._typed(dispatcher)
         except OSError as error:
             _warn_of_no_cache(error)
@@ -220,6 +218,13 @@ def _plain(result: Any) -> Any:
     if type(result) is tuple:
         return tuple(map(_plain, result))
     return result.item() if isinstance(result, np.generic) else result
+
+
+def _comes_from_interrupt(error: BaseException | None) -> bool:
+    """numba wraps a Ctrl-C in a SystemError, if it strikes while a kernel's result is being converted."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
 
 
 def _warn_of_no_cache(error: Exception) -> None:

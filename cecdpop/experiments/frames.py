@@ -10,7 +10,7 @@ from cecdpop.errors import warn_caller
 from cecdpop.experiments import measure, plots
 from cecdpop.experiments.agreement import refuted_rows
 from cecdpop.experiments.measure import ERROR, Row
-from cecdpop.experiments.store import ANSWERED, SHARES, make_frame
+from cecdpop.experiments.store import ANSWERED, SHARES, is_beyond_floats, make_frame
 from cecdpop.model.outcome import Status
 from cecdpop.replacing import replacing
 from cecdpop.solving.algorithms import BNB
@@ -42,7 +42,7 @@ def comparison_frame(rows: Sequence[Row]) -> pd.DataFrame:
     runs = make_frame(rows, _COLUMNS)
     runs["history"] = [tuple(map(tuple, row.get("history") or ())) for row in rows]
     runs.insert(4, "agrees", ~refuted_rows(runs, ["problem"]))
-    if not (runs.objective.dropna().abs() > 2**53).any():  # larger integers would be rounded
+    if not any(map(is_beyond_floats, runs.objective)):
         runs["objective"] = pd.to_numeric(runs.objective)
     return runs.drop(columns="magnitude").assign(seconds=_seconds(runs))
 
@@ -56,13 +56,11 @@ def sweep_frame(rows: Sequence[Row]) -> pd.DataFrame:
 
 def add_record_columns(runs: pd.DataFrame, recorded: pd.DataFrame, rows: Sequence[Row]) -> pd.DataFrame:
     """Add a named sweep's columns to its frame: those of its table of runs, `is_saved` and `optimum`."""
-    if (recorded.objective.abs() >= 2**53).any():
-        warn_caller("a named sweep keeps objectives as floats, and these are too large to compare exactly")
     proved = recorded.objective.where((recorded.algorithm == BNB) & (recorded.status == Status.OPTIMAL))
     added = recorded.assign(
         is_saved=[row.get("is_saved", False) for row in rows],
         seconds=_seconds(recorded),
-        optimum=proved.groupby(runs.problem).transform("max"),
+        optimum=proved.groupby(runs.problem).transform("first"),
     )
     others = runs.columns.difference(["problem", *added.columns], sort=False)
     return pd.concat([runs.problem.astype("string"), added, runs[others]], axis=1)
@@ -81,12 +79,13 @@ def save_comparison(runs: pd.DataFrame, out: Path, varies: str = "") -> None:
     files = {
         "runs": runs.drop(columns=["history", "arguments"], errors="ignore"),
         "history": pd.DataFrame(
-            improvements, columns=["problem", "algorithm", "round", "seconds", "objective"]
+            improvements, columns=["problem", "algorithm", "round", "seconds", "objective"], dtype=object
         ),
     }
     for name, frame in files.items():
         with replacing(out / f"{name}.csv") as unfinished:
-            cells = frame.astype(object).map(_as_text, na_action="ignore")
+            # Cell by cell, since `map` would make floats of a column of integers with gaps.
+            cells = pd.DataFrame({c: pd.Series(map(_as_text, frame[c]), dtype=object) for c in frame})
             cells.to_csv(unfinished, index=False, errors="backslashreplace")
     plots.save_all(runs, out, varies)
 

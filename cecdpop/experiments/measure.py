@@ -14,9 +14,11 @@ from cecdpop.model.costs import cost_network
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem, terms_of
 from cecdpop.model.quantities import MOST
+from cecdpop.phases import value_removal
 from cecdpop.solving.algorithms import (
     ALGORITHMS,
     BUILT_IN,
+    VALUES,
     can_be_projected,
     split_name,
     takes_order,
@@ -161,7 +163,10 @@ def count_pairs(instance: Instance, name: str) -> Row:
         return {"status": str(pruned.status)}
     if not pruned.matrices.keys() >= set(pruned.tree.other_edges):
         raise InputError(f"{name} keeps no consistency matrices, so count the pairs of cec-dpop or brc-dpop")
-    left = {x: [problem.domains[x].index(value) for value in values] for x, values in pruned.domains.items()}
+    after_ac = pruned.domains
+    if value_removal in ALGORITHMS[name].phases:
+        after_ac = propagate(problem, name, budget=instance.conditions.budget, without=[VALUES]).domains
+    left = {x: [problem.domains[x].index(value) for value in values] for x, values in after_ac.items()}
     edges = {frozenset(edge) for edge in pruned.tree.other_edges}
     allowed = [
         c.allowed[left[c.scope[0]]][:, left[c.scope[1]]]

@@ -20,6 +20,7 @@ LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "pl
 # What Python itself keeps on a class, some of it only once the class has been used.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__slotnames__", "_abc_impl", "__firstlineno__", "__annotations__"}
 _BOOKKEEPING |= {"__dataclass_fields__", "__dataclass_params__", "__orig_bases__", "__doc__"}
+_BOOKKEEPING |= {"__annotate__", "__annotate_func__", "__annotations_cache__", "__classdictcell__"}
 
 
 def algorithm_digest(algorithm: Algorithm) -> str:

@@ -122,17 +122,16 @@ def draw_sweep(runs: pd.DataFrame, varies: str) -> Figure:
 
 def draw_so_far(projected: pd.DataFrame, varies: str) -> Figure:
     """Draw the projections of a sweep that is still running."""
-    with paper_style():
-        figure = Figure(figsize=(7.2, 3), layout="constrained")
-        ax = figure.subplots()
-        for name, (colour, _, line) in styles_of(projected.algorithm.unique()).items():
-            own = projected[projected.algorithm == name]
-            places = own.x if pd.api.types.is_numeric_dtype(own.x) else own.x.map(str).map(plain_text)
-            means = np.exp(np.log(own.projected_seconds).groupby(places, sort=False).mean())
-            ax.plot(means.index, means, color=colour, ls=line, marker="_", label=plain_text(label(name)))
-        ax.set(yscale="log", xlabel=plain_text(varies), ylabel="Projected seconds (log scale)")
-        ax.set_title("Still running: the geometric means of the instances so far")
-        figure.legend(loc="outside right upper", frameon=False)
+    figure = Figure(figsize=(7.2, 3), layout="constrained")
+    ax = figure.subplots()
+    for name, (colour, _, line) in styles_of(projected.algorithm.unique()).items():
+        own = projected[projected.algorithm == name]
+        places = own.x if pd.api.types.is_numeric_dtype(own.x) else own.x.map(str).map(plain_text)
+        means = np.exp(np.log(own.projected_seconds).groupby(places, sort=False).mean())
+        ax.plot(means.index, means, color=colour, ls=line, marker="_", label=plain_text(label(name)))
+    ax.set(yscale="log", xlabel=plain_text(varies), ylabel="Projected seconds (log scale)")
+    ax.set_title("Still running: the geometric means of the instances so far")
+    figure.legend(loc="outside right upper", frameon=False)
     return figure
 
 

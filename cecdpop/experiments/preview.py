@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from cecdpop.experiments import plots
 from cecdpop.experiments.measure import Row
+from cecdpop.viz.style import paper_style
 
 UNWATCHED = "CECDPOP_UNWATCHED"  # set for the kernels of a batch run, where nobody would see a picture
 FIRST_SECONDS, PAUSE_SECONDS = 3, 6
@@ -50,7 +51,8 @@ def open_preview(varies: str, shown: bool) -> Iterator[Callable[[Sequence[Row]],
             return
         so_far = pd.DataFrame(rows, columns=["x", "algorithm", "projected_seconds"]).dropna()
         if so_far.x.astype(str).nunique() > 1 or len(so_far) > FEW_ROWS:
-            plots.draw_so_far(so_far, varies).savefig(png := BytesIO(), dpi=90)
+            with paper_style():
+                plots.draw_so_far(so_far, varies).savefig(png := BytesIO(), dpi=90)
             handle.update(Image(png.getvalue()))
             # Soon again while there is little to see, and seldom later, since drawing takes time.
             due = time.monotonic() + (PAUSE_SECONDS if len(so_far) > FEW_ROWS else 1)

@@ -16,10 +16,11 @@ from cecdpop.experiments.measure import NOT_RUN
 from cecdpop.experiments.stages import Entry
 from cecdpop.experiments.store import RUN, load_runs, save_runs
 from cecdpop.experiments.sweep import Panel, Sweep, as_json, generator_name, is_users_generator
+from cecdpop.experiments.tasks import plug_ins_among
 from cecdpop.model.budget import Budget
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
-from cecdpop.solving.algorithms import BNB, can_be_projected, may_be_random, takes_order
+from cecdpop.solving.algorithms import BNB, can_be_projected, may_be_random, split_name, takes_order
 
 Record = dict[str, Any]
 # These settle a row, beside its point and its instance's index.
@@ -50,6 +51,19 @@ def make_record(sweep: Sweep, panel: Panel) -> Record:
         **({"least_bytes": panel.least_bytes} if panel.least_bytes else {}),
         **({"most_seconds": panel.most_seconds} if panel.most_seconds < inf else {}),
         **({"own_run_seeds": True} if has_own_seeds else {}),
+        **({"plug_ins": plug_ins} if (plug_ins := _plug_ins(sweep.algorithms_of(panel))) else {}),
+    }
+
+
+def _plug_ins(names: Sequence[str]) -> dict[str, Record]:
+    """What each registered algorithm is made of. Its name alone would not say."""
+    return {
+        name: {
+            "phases": [getattr(phase, "__name__", type(phase).__name__) for phase in algorithm.phases],
+            "tables": algorithm.tables,
+            "digest": digest,
+        }
+        for name, (algorithm, digest) in sorted(plug_ins_among(names).items())
     }
 
 
@@ -146,6 +160,12 @@ def _usable_rows(held: pd.DataFrame, ours: Record, theirs: Record | None) -> pd.
         names = {name for name in names if not takes_order(name)}
     if ours.get("own_run_seeds") != theirs.get("own_run_seeds"):
         names = {name for name in names if not may_be_random(name)}
+    edited = {
+        name
+        for name, made in theirs.get("plug_ins", {}).items()
+        if made != ours.get("plug_ins", {}).get(name)
+    }
+    names = {name for name in names if split_name(name)[0] not in edited}
     solves_nothing = ours["most_rows"] == 0
     if ours["budget"] != theirs["budget"]:
         # A budget only says whether a run with fixed joins is made, so a sweep that makes none can read it.

@@ -21,6 +21,7 @@ INSTANCE = ["item", *POINT, "instance"]
 RUN = [*INSTANCE, "algorithm"]
 ANSWERED = [Status.OPTIMAL, Status.INFEASIBLE]
 TIMES = ["simulated_seconds", "cpu_seconds"]
+OBJECTIVES = ["objective", "bound"]  # floats, unless one is an integer that a float could round
 BUDGET = ["budget_table_bytes", "budget_rows", "budget_nodes"]
 PROJECTION = {
     "projection": "string",
@@ -60,12 +61,19 @@ def columns_of(version: int) -> list[str]:
     return [column for each in range(1, version + 1) for column in _ADDED_IN[each]]
 
 
+def is_beyond_floats(number: object) -> bool:
+    """Whether it is an integer so large that a float could round it."""
+    return isinstance(number, int) and abs(number) > 2**53
+
+
 def make_frame(rows: Sequence[Mapping[str, Any]], types: Mapping[str, str]) -> pd.DataFrame:
     """The rows as a DataFrame with these columns and types. No integer passes through a float on its way."""
     columns = {}
     for column, kind in types.items():
         values = [row.get(column) for row in rows]
         is_nullable = kind in ("Int64", "string")
+        if column in OBJECTIVES and any(map(is_beyond_floats, values)):
+            kind = "object"
         columns[column] = pd.array(values, kind) if is_nullable else pd.Series(values, dtype=kind)
     return pd.DataFrame(columns)
 
@@ -101,7 +109,7 @@ def load_runs(path: str | Path) -> pd.DataFrame:
         runs = pd.read_csv(
             path, dtype=COLUMNS | dict.fromkeys(_DECIMALS, "object"), keep_default_na=False, na_values=_EMPTY
         )
-        runs = runs.astype({column: float for column in _DECIMALS if column in runs})
+        runs = runs.assign(**{column: _numbers(runs[column]) for column in _DECIMALS if column in runs})
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"{path}: not a table of runs: {error}") from None
     versions = set(runs.get("format_version", ()))
@@ -122,6 +130,15 @@ def load_runs(path: str | Path) -> pd.DataFrame:
         "saved_as": saved_as,
     }
     return runs
+
+
+def _numbers(texts: pd.Series) -> pd.Series:
+    """A column's numbers, with every digit of an objective that was written as a large integer."""
+    numbers = texts.astype(float)
+    if texts.name not in OBJECTIVES or not (numbers.abs() >= 2**53).any():
+        return numbers
+    exact = [int(text) if str(text).lstrip("-").isdigit() else float(text) for text in texts]
+    return pd.Series(exact, texts.index, object) if any(map(is_beyond_floats, exact)) else numbers
 
 
 def load_environment(path: Path) -> dict[str, str]:

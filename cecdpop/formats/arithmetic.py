@@ -85,4 +85,6 @@ def guarded(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
 def power(base: Any, exponent: Any) -> Any:
     if abs(exponent) > MAX_BITS:
         raise OverflowError(f"the exponent {exponent} passes the limit of {MAX_BITS}")
-    return bounded(base) ** exponent
+    if isinstance(result := bounded(base) ** exponent, complex):
+        raise ValueError(f"{base} to the power {exponent} is no real number")
+    return result

@@ -69,12 +69,14 @@ def decode(data: bytes) -> str:
         try:
             return data.decode(encoding)
         except UnicodeError as error:
-            raise InputError(f"it starts as {encoding} text but is not: {error}") from None
+            raise InputError(f"it is not a text file, or is damaged {encoding} text: {error}") from None
     # Editors re-encode a file without touching its declaration, so valid UTF-8 wins over that.
     declared = re.match(rb"\s*<\?xml[^>]{1,99}?encoding=[\"']((?!(?i:utf))[\w-]+)", data)
     for name in ["utf-8", *([declared[1].decode()] if declared else [])]:
         with suppress(UnicodeError, LookupError):
             return data.decode(name)
+    if 0 in data:
+        raise InputError("it is not a text file. Of compressed files, only .gz and .xz are read")
     warn("it is not UTF-8 and was read as Windows-1252; check any accented names")
     windows = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
     return data.decode("latin-1").translate(windows)

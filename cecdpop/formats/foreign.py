@@ -24,8 +24,22 @@ _BINARY = {
     "bzip2": rb"BZh\d1AY&SY",
     "Zstandard": rb"\x28\xb5\x2f\xfd",
     "7-Zip": rb"7z\xbc\xaf",
+    "legacy LZMA (.lzma)": rb"\x5d\0\0",
+    "lzip": rb"LZIP[\0\x01]",
+    "LZ4": rb"\x04\x22\x4d\x18",
+    "Unix compress (.Z)": rb"\x1f\x9d",
+    "nested gzip or xz": rb"\x1f\x8b|\xfd7zXZ",  # the outer layer is off by now
+    "RAR": rb"Rar!\x1a\x07",
     "tar": rb"(?s).{257}ustar(\0|  \0)",
     "PDF": rb"%PDF-",
+    "older Excel or Word": rb"\xd0\xcf\x11\xe0",
+    "SQLite": rb"SQLite format 3\0",
+    "NumPy": rb"\x93NUMPY",
+    "pickle": rb"\x80[\x02-\x05]",
+    "HDF5": rb"\x89HDF",
+    "Parquet": rb"PAR1\x15",
+    "PNG": rb"\x89PNG",
+    "JPEG": rb"\xff\xd8\xff",
 }
 
 

@@ -17,15 +17,47 @@ def _divide(a: Any, b: Any) -> Any:
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
 
+def _power(a: Any, b: Any) -> Any:
+    """A power of integers is an integer. A decimal in its place would stop `div` from rounding."""
+    if isinstance(a, float) or isinstance(b, float) or b >= 0 or a == 0:
+        return power(a, b)
+    if abs(a) != 1:
+        raise ValueError(f"pow({a}, {b}) is no integer; write the base as a decimal if a fraction is meant")
+    return power(a, -b)
+
+
+def _of_both_types(result: Any, a: Any, b: Any) -> Any:
+    """A decimal if an operand that equals it is one. Python would give the first of two that tie."""
+    return float(result) if a == b and float in (type(a), type(b)) else result
+
+
+def _connective(a: Term, b: Term, decisive: bool) -> Term:
+    """``or`` if True is `decisive`, and ``and`` if False is. Either operand may guard the other's fault."""
+
+    def evaluate(values: Any) -> bool:
+        faults: list[Exception] = []
+        for operand in a, b:
+            try:
+                if bool(operand(values)) == decisive:
+                    return decisive
+            except (ArithmeticError, ValueError) as fault:
+                faults.append(fault)
+        if faults:  # a division by zero only forbids the tuple, so any other fault goes first
+            raise min(faults, key=lambda fault: isinstance(fault, ZeroDivisionError))
+        return not decisive
+
+    return evaluate
+
+
 UNARY: dict[str, Any] = {"neg": operator.neg, "abs": abs, "not": operator.not_}
 BINARY: dict[str, Any] = {
     **{name: getattr(operator, name) for name in ("eq", "ne", "ge", "gt", "le", "lt")},
     **{name: guarded(getattr(operator, name)) for name in ("add", "sub", "mul")},
     "div": _divide,
     "mod": lambda a, b: abs(a) % abs(b) * (-1 if a < 0 else 1),
-    "pow": power,
-    "min": min,
-    "max": max,
+    "pow": _power,
+    "min": lambda a, b: _of_both_types(min(a, b), a, b),
+    "max": lambda a, b: _of_both_types(max(a, b), a, b),
     "xor": lambda a, b: bool(a) != bool(b),
     "iff": lambda a, b: bool(a) == bool(b),
 }
@@ -87,10 +119,8 @@ def _call(name: str, arguments: list[Term]) -> Term:
     match name:
         case "if":
             return lambda values: b(values) if a(values) else c(values)
-        case "and":
-            return lambda values: bool(a(values) and b(values))
-        case "or":
-            return lambda values: bool(a(values) or b(values))
+        case "and" | "or":
+            return _connective(a, b, decisive=name == "or")
         case _ if name in UNARY:
             return lambda values: UNARY[name](a(values))
     return lambda values: BINARY[name](a(values), b(values))

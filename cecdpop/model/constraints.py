@@ -2,21 +2,23 @@
 
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from math import inf, prod
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cecdpop.errors import InputError, unknown
+from cecdpop.errors import InputError, unknown, warn_caller
 from cecdpop.model.labels import aligned, snapshot
 from cecdpop.model.late_binding import Bindings, Watch
 
 Value = Hashable
+Domains = Mapping[str, Sequence[Value]]
 Definition = Callable[..., Any] | ArrayLike
+Axes = tuple[Sequence[Value], ...]  # the values along each axis of a table
 Tables = tuple[NDArray[Any], NDArray[np.bool_]]  # a constraint's `table` and `allowed`
 
 RELATIONS: Mapping[str, Callable[[Any, Any], Any]] = {
@@ -30,7 +32,16 @@ RELATIONS: Mapping[str, Callable[[Any, Any], Any]] = {
 }
 MAX_CELLS = 20_000_000
 MAX_ARITY = 32
+_BY_POSITION = "Constraint(c.scope, c.table, c.allowed)"
 _PLAIN_TYPES = np.dtype(np.int64), np.dtype(bool)
+
+
+class Origin(NamedTuple):
+    """A constraint as its problem made it. With this, another problem can match its entries to values."""
+
+    scope: tuple[str, ...]
+    tables: Tables
+    axes: Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +67,7 @@ class Constraint:
     allowed: NDArray[np.bool_]
     name: str = ""
     relation: str = ""
+    _origin: Origin | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         vars(self).update(table=snapshot(self.table), allowed=snapshot(self.allowed))
@@ -143,9 +155,7 @@ def _as_scope(scope: str | Iterable[str]) -> tuple[str, ...]:
     return (scope,) if isinstance(scope, str) else tuple(scope)
 
 
-def tabulate(
-    written: Rule | Constraint, domains: Mapping[str, Sequence[Value]], maximise: bool, default_name: str
-) -> Constraint:
+def tabulate(written: Rule | Constraint, domains: Domains, maximise: bool, default_name: str) -> Constraint:
     """Check a constraint against the domains and return it as read-only tables."""
     return Tabulator(domains, maximise).tabulate(written, default_name)
 
@@ -153,10 +163,10 @@ def tabulate(
 class Tabulator:
     """Tabulates one problem's constraints. Equal tables become one read-only array."""
 
-    def __init__(self, domains: Mapping[str, Sequence[Value]], maximise: bool) -> None:
+    def __init__(self, domains: Domains, maximise: bool) -> None:
         self.domains, self.maximise = domains, maximise
         self._kinds = {x: id(domain) for x, domain in domains.items()}
-        self._shapes: dict[Hashable, tuple[int, ...]] = {}
+        self._shapes: dict[Hashable, tuple[tuple[int, ...], Axes]] = {}
         self._stored: dict[Hashable, NDArray[Any]] = {}
         # By the identity of what was written. That is kept too, or another object could take its id.
         self._done: dict[Hashable, tuple[Tables, Rule | Constraint]] = {}
@@ -166,15 +176,17 @@ class Tabulator:
         if not isinstance(written, (Constraint, Rule)):
             raise InputError(f"constraint {default_name!r} must come from hard() or soft(), not {written!r}")
         name, scope = str(written.name or default_name), tuple(written.scope)
-        if isinstance(written, Constraint):
-            relation, source = written.relation, (id(written.table), id(written.allowed))
-        else:
-            relation = str.__str__(written.definition) if isinstance(written.definition, str) else ""
-            source = (id(written.definition), written.is_hard)
-            if written.bindings:
-                self._watch.check(written.bindings, _place(name, scope))
+        if isinstance(written, Rule) and written.bindings:
+            self._watch.check(written.bindings, _place(name, scope))
         try:
-            kinds, shape = self._kinds_and_shape(scope)
+            kinds, (shape, axes) = self._kinds_and_shape(scope)
+            if isinstance(written, Constraint):
+                if written._origin and (written._origin.scope, written._origin.axes) != (scope, axes):
+                    written = _matched_by_value(written, written._origin, axes, _place(name, scope))
+                relation, source = written.relation, (id(written.table), id(written.allowed))
+            else:
+                relation = str.__str__(written.definition) if isinstance(written.definition, str) else ""
+                source = (id(written.definition), written.is_hard)
             key = source, kinds
             if done := self._done.get(key):
                 tables = done[0]
@@ -184,16 +196,17 @@ class Tabulator:
                     self._done[key] = tables, written  # a function is called anew: it may draw at random
         except InputError as error:
             raise InputError(f"{_place(name, scope)}: {error}") from error.__cause__
-        return unchecked(tuple(map(str.__str__, scope)), tables, name, relation)
+        scope = tuple(map(str.__str__, scope))
+        return unchecked(scope, tables, name, relation, Origin(scope, tables, axes))
 
-    def _kinds_and_shape(self, scope: tuple[str, ...]) -> tuple[Hashable, tuple[int, ...]]:
-        """Which domains a scope has, and their sizes. The full check runs once for each such kind."""
+    def _kinds_and_shape(self, scope: tuple[str, ...]) -> tuple[Hashable, tuple[tuple[int, ...], Axes]]:
+        """Which domains a scope has, their sizes and their values. The full check runs once for each kind."""
         try:
             kinds = tuple(map(self._kinds.get, scope))
         except TypeError:  # an unhashable name, which the full check reports
             kinds = ()
         if kinds not in self._shapes or len(set(scope)) < len(scope):
-            self._shapes[kinds] = _shape(scope, self.domains)
+            self._shapes[kinds] = _shape(scope, self.domains), tuple([self.domains[x] for x in scope])
         return kinds, self._shapes[kinds]
 
     def _tables(self, written: Rule | Constraint, shape: tuple[int, ...]) -> Tables:
@@ -224,12 +237,53 @@ class Tabulator:
         return stored
 
 
-def unchecked(scope: tuple[str, ...], tables: Tables, name: str = "", relation: str = "") -> Constraint:
+def unchecked(
+    scope: tuple[str, ...], tables: Tables, name: str = "", relation: str = "", origin: Origin | None = None
+) -> Constraint:
     """A constraint on arrays that nobody will change. They are not copied, so many can share them."""
     constraint = object.__new__(Constraint)
-    fields = {"scope": scope, "table": tables[0], "allowed": tables[1], "name": name, "relation": relation}
+    fields = {
+        "scope": scope,
+        "table": tables[0],
+        "allowed": tables[1],
+        "name": name,
+        "relation": relation,
+        "_origin": origin,
+    }
     object.__setattr__(constraint, "__dict__", fields)  # twice as quick as filling it
     return constraint
+
+
+def renamed(constraint: Constraint, scope: tuple[str, ...]) -> Constraint:
+    """The same constraint, once its variables have these names."""
+    origin = constraint._origin and constraint._origin._replace(scope=scope)
+    return replace(constraint, scope=scope, _origin=origin)
+
+
+def _matched_by_value(constraint: Constraint, origin: Origin, axes: Axes, place: str) -> Constraint:
+    """Another problem's constraint, with the entries for the values of these `axes`."""
+    table, allowed, scope = constraint.table, constraint.allowed, tuple(constraint.scope)
+    if scope != origin.scope or not all(map(np.array_equal, (table, allowed), origin.tables)):
+        # It was edited, and nothing says whether for the old values or for the new.
+        by_name = dict(zip(origin.scope, origin.axes, strict=True))
+        for x, new, old in zip(scope, axes, origin.axes, strict=False):
+            if len(new) == len(old) and new not in (old, by_name.get(x)):
+                warn_caller(
+                    f"{place} was made for other values of {x!r}, and then edited, so its tables are read by "
+                    f"position. If that is meant, write it as {_BY_POSITION}"
+                )
+        return constraint
+    for axis, (x, old, new) in enumerate(zip(scope, origin.axes, axes, strict=True)):
+        positions = {value: i for i, value in enumerate(old)}
+        if unknown_values := [value for value in new if value not in positions]:
+            raise InputError(
+                f"it comes from a problem in which {x!r} had no value {unknown_values[0]!r}, so it has no "
+                "entry for it. Write it anew with hard() or soft(), or have its tables read by position "
+                f"with {_BY_POSITION}"
+            )
+        order = [positions[value] for value in new]
+        table, allowed = np.take(table, order, axis), np.take(allowed, order, axis)
+    return unchecked(scope, (table, allowed), constraint.name, constraint.relation)
 
 
 def _place(name: str, scope: tuple[str, ...]) -> str:
@@ -243,7 +297,7 @@ def _is_plain(constraint: Constraint, shape: tuple[int, ...]) -> bool:
     return table.shape == allowed.shape == shape and (table.dtype, allowed.dtype) == _PLAIN_TYPES
 
 
-def _shape(scope: tuple[str, ...], domains: Mapping[str, Sequence[Value]]) -> tuple[int, ...]:
+def _shape(scope: tuple[str, ...], domains: Domains) -> tuple[int, ...]:
     if not 1 <= len(scope) <= MAX_ARITY:
         raise InputError(f"a scope has 1 to {MAX_ARITY} variables, not {len(scope)}")
     for x in scope:

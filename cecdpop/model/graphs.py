@@ -1,17 +1,18 @@
 """Problems as networkx graphs, and back."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from cecdpop.errors import InputError
+from cecdpop.errors import InputError, warn_caller
 from cecdpop.model import constraints
-from cecdpop.model.constraints import Definition, Value
+from cecdpop.model.constraints import Constraint, Definition, Rule, Value, renamed
 from cecdpop.model.problem import Problem
 
 if TYPE_CHECKING:
     import networkx as nx
 
+Node = Hashable
 SETTINGS = ("name", "sense", "constant", "bound")
 
 
@@ -19,7 +20,8 @@ def to_networkx(problem: Problem) -> "nx.Graph":
     """Give a problem's constraint graph, from which `from_networkx` gives the same problem back.
 
     A node has a `domain` and an `agent`. Nodes and edges list their `constraints`; one on three or
-    more variables is on each edge between them.
+    more variables is on each edge between them. A node's `axes` say which axis of each constraint it is, so
+    that its constraints follow it if it is relabelled.
 
     Parameters
     ----------
@@ -40,8 +42,10 @@ def to_networkx(problem: Problem) -> "nx.Graph":
 
     graph = nx.Graph(**{key: getattr(problem, key) for key in SETTINGS})
     for x, domain in problem.domains.items():
-        graph.add_node(x, domain=domain, agent=problem.agents[x], constraints=[])
+        graph.add_node(x, domain=domain, agent=problem.agents[x], constraints=[], axes={})
     for constraint in problem.constraints:
+        for axis, x in enumerate(constraint.scope):
+            graph.nodes[x]["axes"][constraint] = axis
         if len(constraint.scope) == 1:
             graph.nodes[constraint.scope[0]]["constraints"].append(constraint)
         for x, y in combinations(constraint.scope, 2):
@@ -92,15 +96,14 @@ def from_networkx(
         domains[str(node)] = data.get("domain", default)
         if domains[str(node)] is None:
             raise InputError(f"node {node!r} has no 'domain' attribute, and no domain= was given")
-    places: list[tuple[tuple[str, ...], dict[str, Any]]] = [
-        ((str(x),), data) for x, data in graph.nodes(data=True)
+    places: list[tuple[tuple[Node, ...], dict[str, Any]]] = [
+        ((x,), data) for x, data in graph.nodes(data=True)
     ]
-    places += [
-        ((str(x), str(y)), {"hard": hard, "soft": soft} | data) for x, y, data in graph.edges(data=True)
-    ]
-    rules = []
-    for scope, data in places:
-        rules += data.get("constraints", ())
+    places += [((x, y), {"hard": hard, "soft": soft} | data) for x, y, data in graph.edges(data=True)]
+    rules, relabelled = [], _Relabelling(graph)
+    for nodes, data in places:
+        scope = tuple(map(str, nodes))
+        rules += [relabelled.follow(constraint, nodes) for constraint in data.get("constraints", ())]
         for key, rule in ("hard", constraints.hard), ("soft", constraints.soft):
             if data.get(key) is not None:
                 rules.append(rule(scope, data[key]))
@@ -109,3 +112,49 @@ def from_networkx(
     )
     agents = {str(x): str(agent) for x, agent in graph.nodes(data="agent") if agent is not None}
     return Problem(domains, dict.fromkeys(rules), agents=agents, **settings)
+
+
+class _Relabelling:
+    """Moves the constraints that `to_networkx` put on a graph to what its nodes are called now."""
+
+    def __init__(self, graph: "nx.Graph") -> None:
+        self.graph = graph
+        self.nodes: dict[Constraint, dict[int, list[Node]]] = {}  # by axis; a union of copies has several
+        for node, axes in graph.nodes(data="axes"):
+            for constraint, axis in axes.items() if isinstance(axes, dict) else ():
+                self.nodes.setdefault(constraint, {}).setdefault(axis, []).append(node)
+        self.moved: dict[Hashable, Constraint] = {}  # one on three variables is met on three edges
+
+    def follow(self, constraint: Any, place: tuple[Node, ...]) -> Any:
+        """The constraint that was found at this node or edge, on today's labels."""
+        if not isinstance(constraint, Constraint | Rule):
+            return constraint  # the problem refuses it
+        scope, where = tuple(constraint.scope), " and ".join(map(repr, place))
+        if constraint in self.nodes:
+            scope = tuple([self._label(constraint, axis, place) for axis in range(len(scope))])
+        if not set(map(str, place)) <= set(scope):
+            warn_caller(
+                f"a constraint on ({', '.join(map(str, scope))}) is kept at {where}. It stays on its own "
+                "variables, which is wrong if the graph was relabelled after it was put there"
+            )
+        if not isinstance(constraint, Constraint) or scope == tuple(constraint.scope):
+            return constraint
+        return self.moved.setdefault((constraint, scope), renamed(constraint, scope))
+
+    def _label(self, constraint: Any, axis: int, place: tuple[Node, ...]) -> str:
+        """The node at or beside the `place` that stands for this axis."""
+        nodes, x = self.nodes[constraint].get(axis, []), constraint.scope[axis]
+        if not nodes and x in map(str, place):  # as where two graphs were composed, and share the node
+            return x
+        near = [node for node in nodes if node in place] or [
+            node
+            for node in nodes
+            if str(node) == x
+            or any(self.graph.has_edge(node, end) or self.graph.has_edge(end, node) for end in place)
+        ]
+        if len(near) != 1:
+            raise InputError(
+                f"constraint {constraint.name!r} is on the variable {x!r}, but no single node near "
+                f"{' and '.join(map(repr, place))} stands for that variable any more"
+            )
+        return str(near[0])

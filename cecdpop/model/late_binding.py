@@ -21,6 +21,8 @@ from cecdpop.errors import warn_caller
 
 _LIBRARIES = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"), "<frozen")
 _STORES = ("STORE_DEREF", "STORE_GLOBAL", "STORE_NAME")
+_ADDS = ("LIST_APPEND", "SET_ADD", "MAP_ADD")
+_LOOP_ENDS = ("JUMP_BACKWARD", "END_FOR", "POP_TOP", "POP_ITER", "EXTENDED_ARG")
 _UNSET = object()
 _MOST_HELPERS = 50  # a longer list is taken for data, and not searched for functions
 
@@ -159,11 +161,21 @@ def _loop_around(code: CodeType, name: str, identity: int) -> _Loop | None:
         stores = [step.offset for step in steps if step.opname in _STORES and step.argval == name]
         loops = [range(start, end) for start, end in ends.items() if made in range(start, end)]
         if setting := [loop for loop in loops if any(offset in loop for offset in stores)]:
-            return _Loop(maker, min(setting, key=len))
+            loop = min(setting, key=len)
+            # Since Python 3.12 a comprehension is a part of its function's code. The rule below still holds.
+            inner = [each for each in loops if len(each) < len(loop) and _is_comprehension(each, steps)]
+            is_statement = maker.co_name != "<genexpr>" and not _is_comprehension(loop, steps)
+            return None if inner and is_statement else _Loop(maker, loop)
         # An outer comprehension keeps all that its inner one makes, where a statement may keep only the last.
         outer = None if name in maker.co_cellvars else _loop_around(maker, name, id(maker))
         return outer if outer and outer.code.co_name.endswith(("comp>", "<genexpr>")) else None
     return None
+
+
+def _is_comprehension(loop: range, steps: list[dis.Instruction]) -> bool:
+    """Whether the loop ends by adding an item to a list, a set or a dictionary, and not with a statement."""
+    body = [step.opname for step in steps if step.offset in loop]
+    return [name for name in body if not name.startswith(_LOOP_ENDS)][-1] in _ADDS
 
 
 def _possible_makers(file: str) -> Iterator[CodeType]:

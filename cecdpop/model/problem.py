@@ -33,7 +33,8 @@ class Problem:
     domains : mapping
         Each variable's name and its values.
     constraints : iterable
-        What `hard` and `soft` return, or another problem's constraints.
+        What `hard` and `soft` return, or another problem's constraints. Those are matched to the domains by
+        value, so a domain may lose values or change its order. A new value is refused.
     sense : {"max", "min"}
         Whether the objective, `constant` plus the sum of the soft constraints, is maximised or minimised.
     agents : mapping, optional

@@ -7,17 +7,21 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 import networkx as nx
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import Image
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cecdpop.experiments.preview import in_notebook
 from cecdpop.model.quantities import DAY, HOUR, YEAR
 from cecdpop.paths import out_folder
 from cecdpop.replacing import check_out, write_file
-from cecdpop.viz.style import save_figure, styles_of, use_paper_style
+from cecdpop.viz.style import SPARE, save_figure, styles_of, use_paper_style
 
 WIDTH = 860  # pixels: with its text, a figure then fits a small laptop's notebook
 DASHES = {"-": "", "--": (3.7, 1.6), ":": (1, 1.65), "-.": (6.4, 1.6, 1, 1.6)}  # matplotlib's own
+DASHES |= {style.line: style.line[1] for style in SPARE}
+_SHOWN_IN_NOTEBOOK = ("inline", "ipympl", "widget", "nbagg")  # backends
 # The first that are far enough apart are marked.
 _DURATIONS = {
     "a year": YEAR,
@@ -32,7 +36,9 @@ _DURATIONS = {
 
 
 def use_style() -> None:
-    """Give the notebook's figures the project's fonts, grid and layout."""
+    """Give the notebook's figures the project's fonts, grid and layout, and have them shown in it."""
+    if in_notebook() and not any(name in mpl.get_backend().lower() for name in _SHOWN_IN_NOTEBOOK):
+        get_ipython().run_line_magic("matplotlib", "inline")  # MPLBACKEND may name one that only writes files
     use_paper_style()
     mpl.rcParams.update(
         {"figure.constrained_layout.use": True, "figure.titlesize": 10.5, "legend.frameon": False}

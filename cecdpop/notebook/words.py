@@ -39,7 +39,7 @@ def from_to(seconds: Iterable[float]) -> str:
     '20 ms to 3 s'
     """
     ordered = sorted(seconds)
-    return f"{duration(ordered[0])} to {duration(ordered[-1])}"
+    return " to ".join(dict.fromkeys([duration(ordered[0]), duration(ordered[-1])]))
 
 
 def listed(words: Iterable[str]) -> str:

@@ -37,6 +37,7 @@ from cecdpop.model.budget import Budget
 from cecdpop.paper import sources
 from cecdpop.paper.settings import GENERATORS, ITEM_SWEEPS, SETTINGS_BEFORE_FORMAT_3, SIDE_SWEEPS, SWEEPS
 from cecdpop.solving.algorithms import checked_steps, split_name
+from cecdpop.solving.memory import free_bytes
 from cecdpop.solving.registration import register_algorithm
 
 _INSTANCE, _ANSWER = ["seed", "instance_hash"], ["status", "objective"]
@@ -45,6 +46,7 @@ _OF_A_RUN = [
     column for column in COLUMNS if column not in (*_SETTINGS, *_INSTANCE, *PROJECTION, *SHARES, *TIMES)
 ]
 _BY_THE_MACHINE = ["memory", "seconds"]  # a run that these stop ends elsewhere on another
+PEAK = 3  # bounds a run's memory over its tables' bytes, since a table is copied as it grows
 _DIFFERENCE = [*RUN, "column", "saved", "recomputed"]
 
 
@@ -58,6 +60,7 @@ class Check:
     real_runs: int = 0
     earlier: int = 0  # rows of an earlier solver, which were held to less
     both: int = 0  # rows that are among the projections and among the real runs
+    too_large: int = 0  # real runs that were not repeated, for lack of memory
 
     def __add__(self, other: "Check") -> "Check":
         counts = {
@@ -89,6 +92,11 @@ class Check:
             sentences.append(
                 f"All {self.compared:,} recomputed runs equal the saved ones in all but measured times "
                 f"({self._kinds()})."
+            )
+        if self.too_large:
+            sentences.append(
+                f"Lack of memory kept us from repeating {self.too_large:,} of the real runs. For those, only "
+                "the instance was checked, and any projection by this solver."
             )
         return "\n".join(sentences)
 
@@ -183,12 +191,32 @@ def _verify_table(path: Path, sample: int, seed: int, most_seconds: float) -> Ch
         frac=1, random_state=seed % 2**32
     )
     saved = shuffled.loc[shuffled.groupby(was_run).cumcount().sort_values(kind="stable").index[:sample]]
+    derives_seed, too_large = "seed" in about["environment"], 0
     for row in progress_bar(path.stem, list(saved.itertuples()), "run"):
+        is_run = _is_worth_running(row, earlier)
+        if is_run and not _fits(row):
+            is_run, too_large = False, too_large + 1
         try:
-            rows.append(_recomputed(row, _sweep_of(row, about), "seed" in about["environment"], earlier))
+            rows.append(_recomputed(row, _sweep_of(row, about), derives_seed, earlier, is_run))
         except (ValueError, TypeError) as error:
             raise InputError(f"{path}, line {row.Index + 2}: {error}") from None
-    return differences(saved, as_table(rows).drop_duplicates(RUN), earlier)
+    return replace(differences(saved, as_table(rows).drop_duplicates(RUN), earlier), too_large=too_large)
+
+
+def _is_worth_running(row: Any, earlier: bool) -> bool:
+    if pd.isna(row.status):
+        return not earlier
+    return row.status in ANSWERED if earlier else row.status != measure.NOT_RUN
+
+
+def _fits(row: Any) -> bool:
+    """Whether this machine has the memory to repeat a real run."""
+    nbytes = 0 if pd.isna(row.table_bytes) else row.table_bytes
+    if nbytes > 2 * Budget.table_bytes:
+        return False
+    if pd.notna(row.stopped_by) and row.stopped_by == "table_bytes":  # it may have filled its budget first
+        nbytes = row.budget_table_bytes
+    return PEAK * nbytes <= free_bytes()
 
 
 def _sweep_of(row: Any, about: Mapping[Any, Any]) -> Sweep:
@@ -215,18 +243,13 @@ def _sweep_of(row: Any, about: Mapping[Any, Any]) -> Sweep:
     return replace(sweep, panels=(panel,), budget=budget, latency=row.latency)
 
 
-def _recomputed(row: Any, sweep: Sweep, derives_seed: bool, earlier: bool) -> Row:
+def _recomputed(row: Any, sweep: Sweep, derives_seed: bool, earlier: bool, is_run: bool) -> Row:
     """Where the sweep's seed is on record, the instance's is derived again, so that none can be picked."""
     (panel,) = sweep.panels
     seed = sweep.instance_seed(panel, row.x, row.instance) if derives_seed else row.seed
-    is_worth_running = pd.isna(row.status) or row.status != measure.NOT_RUN
-    if earlier:
-        is_worth_running = pd.notna(row.status) and row.status in ANSWERED
-    if pd.notna(row.table_bytes) and row.table_bytes > 2 * Budget.table_bytes:
-        is_worth_running = False  # it may not fit this machine; its projection is still checked
     real_work = make_procedure(sweep, panel).work
     kinds: list[Work] = [measure.project if real_work is measure.run and not earlier else measure.identify]
-    if is_worth_running:
+    if is_run:
         kinds.append(real_work)
     case, names = make_case(sweep, panel, row.x, row.instance, seed), (str(row.algorithm),)
     done = {column: getattr(row, column) for column in _SETTINGS} | {"seed": seed, "status": measure.NOT_RUN}

@@ -15,6 +15,7 @@ from cecdpop.phases.levels import levels
 from cecdpop.phases.path_construction import path_construction
 from cecdpop.phases.separator_constraints import separator_constraints
 from cecdpop.phases.share_domains import share_domains
+from cecdpop.phases.value_removal import value_removal
 
 __all__ = [
     "Agent",
@@ -30,4 +31,5 @@ __all__ = [
     "path_construction",
     "separator_constraints",
     "share_domains",
+    "value_removal",
 ]

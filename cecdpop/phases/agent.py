@@ -96,7 +96,8 @@ class Agent(Process):
     peak_bytes
         The most that it has declared.
     is_root
-        Whether it is the root of its part of the problem.
+        Whether it is the root of its part of the problem. A phase may change that before a tree is built, as
+        long as each connected part keeps exactly one root.
     parent
         Its parent in the pseudo-tree, or None.
     children
@@ -155,18 +156,7 @@ class Agent(Process):
         whole = np.ones(max(sizes.values()), bool)
         self.domains: dict[int, Mask] = {x: whole[:d].copy() for x, d in sizes.items()}
 
-        self.parent: int | None = None
-        self.children: list[int] = []
-        self.depths: dict[int, int] = {}
-        self.pseudo_parents: list[int] = []
-        self.cross_edges: list[int] = []
-        self.given: set[int] = set()
-        self.lca: dict[int, tuple[int, int]] = {}
-        self.levels: dict[int, int] = {}
-
-        self.next: list[tuple[int, int | None]] = []
-        self.matrices: dict[int, Mask] = {}
-        self.learned: dict[tuple[int, ...], Mask] = {}
+        self._leave_tree()
         self.sent = Sent()
 
         self.state: dict[Any, Any] = {}
@@ -176,6 +166,20 @@ class Agent(Process):
         self.bytes_held = self.peak_bytes = 0
         self._value: int | None = None
         self._early: dict[type, dict[int, deque[Any]]] = {}
+
+    def _leave_tree(self) -> None:
+        """Forget its place in any tree, and all that it has worked out on that tree."""
+        self.parent: int | None = None
+        self.children: list[int] = []
+        self.depths: dict[int, int] = {}
+        self.pseudo_parents: list[int] = []
+        self.cross_edges: list[int] = []
+        self.given: set[int] = set()
+        self.lca: dict[int, tuple[int, int]] = {}
+        self.levels: dict[int, int] = {}
+        self.next: list[tuple[int, int | None]] = []
+        self.matrices: dict[int, Mask] = {}
+        self.learned: dict[tuple[int, ...], Mask] = {}
 
     @property
     def value(self) -> int:
@@ -278,6 +282,12 @@ class Agent(Process):
         else:
             self.meter.release(self.bytes_held - nbytes)
         self.bytes_held, self.peak_bytes = nbytes, max(self.peak_bytes, nbytes)
+
+
+def start_tree(agent: Agent) -> None:
+    """Let a new tree replace any earlier one, such as one that served to elect the root."""
+    if agent.depths:
+        agent._leave_tree()
 
 
 def chosen_values(agents: Sequence[Agent]) -> dict[int, int]:

@@ -6,7 +6,7 @@ its cross edges.
 
 from typing import NamedTuple
 
-from cecdpop.phases.agent import Agent
+from cecdpop.phases.agent import Agent, start_tree
 from cecdpop.phases.termination import until_quiet
 
 
@@ -28,6 +28,7 @@ async def bfs_tree(agent: Agent) -> None:
 
     UTIL can use this tree only after `cluster_removal`, `lca` and `levels`.
     """
+    start_tree(agent)
     depths = agent.depths
 
     def announce(depth: int) -> int:

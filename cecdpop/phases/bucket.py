@@ -14,7 +14,7 @@ class Axis(NamedTuple):
 
     level: int
     variable: int
-    values: NDArray[np.int64]  # the positions in its domain that AC has left: the table has no others
+    values: NDArray[np.int64]  # the positions in its domain that pruning has left: the table has no others
 
 
 @dataclass

@@ -7,7 +7,7 @@ replace the first rule: equal ones give the textbook order, by degree.
 
 from typing import NamedTuple
 
-from cecdpop.phases.agent import Agent
+from cecdpop.phases.agent import Agent, start_tree
 
 
 class Visited(NamedTuple):
@@ -36,6 +36,7 @@ async def dfs_tree(agent: Agent) -> None:
 
     UTIL can follow it at once.
     """
+    start_tree(agent)
     visited: dict[int, int] = {}
 
     async def answer_until(kind: type) -> int:

@@ -38,8 +38,9 @@ async def path_construction(agent: Agent) -> None:
             agent.send(parent, NextUpdate(x_l), line=3)
         if not own:  # line 4
             agent.send(parent, NextUpdate(None), line=5)
-    if own:  # not in the paper: without an entry of its own, an end point never computes its M_il
-        agent.next = [(x_l, None) for x_l in own]
+    # Not in the paper: without an entry of its own, an end point never computes its M_il.
+    agent.next = [(x_l, None) for x_l in own]
+    if own:
         agent.note(NextList(tuple(agent.next)), line=3)
 
     cnt_next = 0

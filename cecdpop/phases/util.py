@@ -80,8 +80,12 @@ def filters(agent: Agent, axes: dict[int, Axis]) -> dict[tuple[int, ...], Mask]:
     """All that the agent has learned about the join's variables: for each scope, the entries allowed."""
     x_i, known = agent.number, dict(agent.learned)
     for x_j, matrix in agent.matrices.items():
+        if x_j not in axes:
+            continue
+        # Only a neighbour would have told the agent of values that it has lost since the matrix was made.
+        left = matrix if x_j in agent.domains else matrix.take(axes[x_j].values, 1)
         # A matrix that allows every pair of the remaining values would only slow the join.
-        if x_j in axes and np.count_nonzero(matrix) < len(axes[x_i].values) * len(axes[x_j].values):
+        if np.count_nonzero(left) < len(axes[x_i].values) * len(axes[x_j].values):
             if x_i < x_j:
                 known[x_i, x_j] = matrix
             else:

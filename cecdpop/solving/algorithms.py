@@ -21,6 +21,7 @@ from cecdpop.phases import (
     levels,
     path_construction,
     separator_constraints,
+    value_removal,
 )
 from cecdpop.running.algorithm import Algorithm, Phase
 from cecdpop.tables import TableKind
@@ -45,14 +46,13 @@ def _max_sum(phases: tuple[Phase, ...], label: str) -> Algorithm:
 
 
 _BFS = (bfs_tree, cluster_removal, lca, levels)
-_CEC = (arc_consistency, path_construction, cross_edge_consistency)
+_CEC = (arc_consistency, path_construction, cross_edge_consistency, value_removal)
+_BRC = (arc_consistency, path_construction, branch_consistency, value_removal)
 #: Every algorithm that runs on agents, by name. `register_algorithm` adds to it.
 ALGORITHMS = {
     "dpop": Algorithm((dfs_tree,), "dense", "DPOP"),
     "bfs-dpop": Algorithm(_BFS, "dense", "BFS-DPOP"),
-    "brc-dpop": Algorithm(
-        (dfs_tree, arc_consistency, path_construction, branch_consistency), "sparse", "BrC-DPOP"
-    ),
+    "brc-dpop": Algorithm((dfs_tree, *_BRC), "sparse", "BrC-DPOP"),
     "h-dpop": Algorithm((dfs_tree, separator_constraints), "diagram", "H-DPOP"),
     "cec-dpop": Algorithm((*_BFS, *_CEC), "sparse", "CeC-DPOP"),
     # Our answers to the paper's Section 7.
@@ -78,12 +78,13 @@ BNB = "cec-bnb"  # our extension; it does not run on the simulator
 NAMES = (*PAPERS_FIVE, BNB)  #: The names of the exact algorithms that `compare` runs by default.
 BUILT_IN = (*ALGORITHMS, BNB)
 
-# The steps that can be switched off, to see what each contributes.
-CROSS_EDGE, SPARSE = "cross-edge-consistency", "sparse-tables"
+# The steps that can be switched off, to see what each contributes. The last phase of each is the step itself.
+CROSS_EDGE, VALUES, SPARSE = "cross-edge-consistency", "value-removal", "sparse-tables"
 _STEPS: dict[str, tuple[Phase, ...]] = {
     "arc-consistency": (arc_consistency,),
-    "branch-consistency": (path_construction, branch_consistency),
-    CROSS_EDGE: (path_construction, cross_edge_consistency),
+    "branch-consistency": (path_construction, value_removal, branch_consistency),
+    CROSS_EDGE: (path_construction, value_removal, cross_edge_consistency),
+    VALUES: (value_removal,),
 }
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 _CGROUP = Path("/sys/fs/cgroup")
 _MEMBERSHIPS = Path("/proc/self/cgroup")
-# A group's limit, its use, and the prefix of its statistics, in the two versions of Linux's control groups.
-_VERSION_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"
-_VERSION_2 = "memory.max", "memory.current", ""
+# A group's limits, its use, and the prefix of its statistics, in the two versions of Linux's control groups.
+# Past memory.high nothing is killed, but the group is slowed almost to a halt.
+_VERSION_1 = ("memory.limit_in_bytes",), "memory.usage_in_bytes", "total_"
+_VERSION_2 = ("memory.max", "memory.high"), "memory.current", ""
 
 
 def free_bytes() -> int:
@@ -28,11 +30,11 @@ def _room_in_groups() -> Iterator[int]:
         memberships = _MEMBERSHIPS.read_text().splitlines()
     for _, controllers, path in (line.split(":", 2) for line in memberships):
         if not controllers or "memory" in controllers.split(","):
-            mount, files = (_CGROUP / controllers, _VERSION_1) if controllers else (_CGROUP, _VERSION_2)
+            limits, use, prefix = _VERSION_1 if controllers else _VERSION_2
             own = Path(path.lstrip("/"))
-            for group in own, *own.parents:
+            for group, limit in product((own, *own.parents), limits):
                 with suppress(OSError, ValueError):  # it is hidden from this process, or has no limit
-                    yield _room(mount / group, *files)
+                    yield _room(_CGROUP / controllers / group, limit, use, prefix)
 
 
 def _room(group: Path, limit: str, use: str, prefix: str) -> int:

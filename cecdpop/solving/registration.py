@@ -11,6 +11,7 @@ from cecdpop.solving.algorithms import ALGORITHMS, BUILT_IN, Algorithm, Phase
 from cecdpop.tables import TableKind
 
 _BUILT_IN_PHASES = [getattr(built_in, name) for name in built_in.__all__]
+_TREES = built_in.dfs_tree, built_in.bfs_tree
 # What must come before a phase, in an algorithm made of built-in phases alone. `None` stands for UTIL.
 _AFTER: dict[Phase | None, list[tuple[Phase, ...]]] = {
     built_in.cluster_removal: [(built_in.bfs_tree,)],
@@ -20,6 +21,7 @@ _AFTER: dict[Phase | None, list[tuple[Phase, ...]]] = {
     built_in.path_construction: [(built_in.dfs_tree, built_in.lca)],
     built_in.branch_consistency: [(built_in.dfs_tree,), (built_in.path_construction,)],
     built_in.cross_edge_consistency: [(built_in.lca,), (built_in.path_construction,)],
+    built_in.value_removal: [(built_in.cross_edge_consistency, built_in.branch_consistency)],
     built_in.separator_constraints: [(built_in.dfs_tree,)],
     None: [(built_in.dfs_tree, built_in.levels)],
 }
@@ -95,12 +97,14 @@ def register_algorithm(
 
 def _check_order(name: str, phases: Sequence[Phase | None]) -> None:
     """Refuse built-in phases that come before what they need."""
-    if sum(phase in (built_in.dfs_tree, built_in.bfs_tree) for phase in phases) > 1:
-        raise InputError(f"{name}: an algorithm builds one tree")
     for place, phase in enumerate(phases):
         earlier = phases[:place]
         if any(other not in _BUILT_IN_PHASES for other in earlier):
             return  # one of the user's own may have done the job
+        if phase in _TREES and any(tree in earlier for tree in _TREES):
+            raise InputError(
+                f"{name}: an algorithm builds one tree, unless a phase of your own comes between"
+            )
         for choices in _AFTER.get(phase, ()):
             if not any(choice in earlier for choice in choices):
                 needed = " or ".join(choice.__name__ for choice in choices)

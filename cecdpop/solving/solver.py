@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cecdpop.model.budget import Budget
-from cecdpop.model.outcome import Outcome
+from cecdpop.model.outcome import Outcome, Status
 from cecdpop.model.problem import Problem
 from cecdpop.running.placement import Order
 from cecdpop.running.status import reject_assignment
@@ -63,8 +63,8 @@ def solve(
     latency
         Each message's delay, in simulated seconds.
     without
-        The steps to switch off: ``arc-consistency``, ``cross-edge-consistency``, ``branch-consistency`` or
-        ``sparse-tables``.
+        The steps to switch off: ``arc-consistency``, ``cross-edge-consistency``, ``branch-consistency``,
+        ``value-removal`` or ``sparse-tables``. Without its matrices, an algorithm removes no values either.
     trace
         Whether to keep every message in ``result.trace``.
     progress
@@ -116,7 +116,7 @@ def solve(
         # 4. Score the assignment on the problem itself.
         result = _score(job, outcome)
         # 5. If the run went over its budget, say what to try.
-        result = add_advice(result)
+        result = add_advice(job, result)
     return replace(result, uncompiled=uncompiled and has_kernels(algorithm))
 
 
@@ -140,6 +140,10 @@ def _score(job: Job, outcome: Outcome) -> Result:
         objective = problem.evaluate(assignment)
         if objective is None:  # only the bound on the total can still rule it out
             outcome, assignment = reject_assignment(outcome, problem, label(job.algorithm)), {}
+    elif outcome.status == Status.INFEASIBLE and _bound_can_matter(problem):
+        outcome = replace(
+            outcome, explanation=f"{outcome.explanation}, given the problem's bound, {problem.bound}"
+        )
     history = outcome.history
     if history and objective is not None:  # decimals that were added up part by part may differ in a digit
         history = (*history[:-1], history[-1]._replace(objective=objective))
@@ -154,3 +158,12 @@ def _score(job: Job, outcome: Outcome) -> Result:
         outcome.stopped_by,
         history,
     )
+
+
+def _bound_can_matter(problem: Problem) -> bool:
+    """Whether the problem has a bound that the worst entries of its constraints would not beat."""
+    if problem.bound is None:
+        return False
+    sign = 1 if problem.sense == "min" else -1
+    worst = sum((c.table.max() if sign == 1 else c.table.min()).item() for c in problem.constraints)
+    return bool(sign * (problem.constant + worst) >= sign * problem.bound)

@@ -28,6 +28,7 @@ from cecdpop.generators import random_dcop, rlfa, worked_example
 from cecdpop.phases import dfs_tree
 from cecdpop.solving.algorithms import ALGORITHMS, PAPERS_FIVE, is_exact
 from tests.oracles import assert_answers, brute_force, score
+from tests.phases.test_value_removal import tight, triangle
 from tests.strategies import small_problem
 
 pytestmark = pytest.mark.slow
@@ -155,6 +156,14 @@ def test_cuts_keep_each_worker_within_the_budget(cluster, algorithm):
     assert_answers(problem, result, solve(problem, "dpop").objective)
     assert result.metrics.cut_assignments > 0
     assert result.metrics.table_bytes <= budget.table_bytes
+
+
+@pytest.mark.parametrize("algorithm", ["brc-dpop", "cec-dpop", "cec-mb-dpop"])
+def test_values_are_removed_as_on_the_simulator(cluster, algorithm):
+    for problem in triangle(), *(tight(seed, arity=2 + seed % 2) for seed in range(8)):
+        apart, together = solve(problem, algorithm, scheduler=cluster), solve(problem, algorithm)
+        assert_answers(problem, apart, brute_force(problem))
+        assert apart.metrics.table_rows == together.metrics.table_rows
 
 
 @pytest.mark.parametrize("algorithm", ["dpop", "brc-dpop", "h-dpop"])

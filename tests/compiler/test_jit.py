@@ -69,7 +69,16 @@ def test_kernels_run_with_one_warning_where_no_cache_can_be_written(monkeypatch,
 
 @pytest.mark.parametrize("signature", ["i8(i8)", None])
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
-@pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:-40], lambda data: bytes(len(data))])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[:-40],
+        lambda data: bytes(len(data)),
+        lambda data: data[:200] + bytes(len(data[200:4296])) + data[4296:],  # pickle sees nothing wrong
+        lambda data: data[:-60] + bytes([data[-60] ^ 1]) + data[-59:],
+    ],
+)
 def test_a_damaged_cache_is_compiled_again_and_mended(monkeypatch, tmp_path, signature, ending, damage):
     def double(x):
         return 2 * x
@@ -78,9 +87,22 @@ def test_a_damaged_cache_is_compiled_again_and_mended(monkeypatch, tmp_path, sig
     kernel(signature)(double)(1)
     (file,) = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(damage(file.read_bytes()))
-    assert kernel(signature)(double)(4) == 8
+    again = kernel(signature)(double)
+    assert again(4) == 8 and not again.stats.cache_hits
     mended = kernel(signature)(double)
     assert mended(5) == 10 and mended.stats.cache_hits
+
+
+def test_two_versions_of_numba_keep_their_own_files(monkeypatch, tmp_path):
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    hits = []
+    for version in "1", "2", "1":
+        monkeypatch.setattr("numba.__version__", version)
+        hits.append(bool(kernel("i8(i8)")(double).stats.cache_hits))
+    assert hits == [False, False, True]
 
 
 def test_a_function_that_numba_compiles_directly_can_call_kernels_and_instructions():
@@ -93,3 +115,16 @@ def test_the_command_finds_the_kernels_of_every_ring():
     found = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert {"join_and_project", "walk", "explore", "count_prefixes"} <= set(found)
     assert len(found) == len(all_kernels())
+
+
+@pytest.mark.parametrize(
+    ("cause", "raised"), [(KeyboardInterrupt, KeyboardInterrupt), (KeyError, SystemError)]
+)
+def test_an_interrupt_that_numba_has_wrapped_is_an_interrupt(cause, raised):
+    def compiled():
+        raise SystemError("returned a result with an exception set") from cause()
+
+    wrapped = kernel()(lambda: None)
+    wrapped.compiled = compiled
+    with pytest.raises(raised):
+        wrapped()

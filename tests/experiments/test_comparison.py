@@ -194,3 +194,15 @@ def test_a_mistake_is_named_before_any_work(arguments, words, tmp_path):
     with pytest.raises(InputError, match=words):
         compare(**{"problems": DATA / "examples", "out": tmp_path / "out"} | arguments)
     assert not (tmp_path / "out").exists()
+
+
+def test_the_files_have_every_digit_of_a_large_optimum_beside_a_gap_and_a_decimal(tmp_path):
+    problems = [
+        Problem({"x": [0, 1]}, [soft("x", [1, 2**53 + 1])], name="large"),
+        Problem({"x": [0]}, [cecdpop.hard("x", [False])], name="none"),
+        Problem({"x": [0, 1]}, [soft("x", [0.25, 0.5])], name="decimal"),
+    ]
+    compare(problems, ["dpop", "agent-bnb"], out=tmp_path)
+    for name, expected in ("runs", {"9007199254740993", "", "0.5"}), ("history", {"9007199254740993", "0.5"}):
+        with (tmp_path / f"{name}.csv").open() as file:
+            assert {row["objective"] for row in csv.DictReader(file)} == expected

@@ -4,9 +4,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from cecdpop import InputError
+from cecdpop import InputError, solve
 from cecdpop.cli import main
 from cecdpop.experiments.store import COLUMNS, FORMAT_VERSION, load_runs, save_runs
+from cecdpop.generators import rlfa
 from cecdpop.paper.sources import COMMITTED
 
 pytestmark = pytest.mark.slow
@@ -14,6 +15,7 @@ pytestmark = pytest.mark.slow
 VERSION_1 = Path(__file__).parent / "saved" / "version1.csv"
 VERSION_2 = VERSION_1.parent / "version2"
 VERSION_3 = VERSION_1.parent / "version3" / "fig12.csv"
+WITHOUT_VALUE_REMOVAL = VERSION_1.parent / "version4"  # saved by a solver that removed only pairs
 
 
 @pytest.mark.parametrize("item", ["fig10", "table1"])
@@ -36,9 +38,19 @@ def test_an_earlier_format_opens_whole(path):
 
 def test_earlier_formats_verify_as_those_of_an_earlier_solver(tmp_path, capsys):
     pd.read_csv(VERSION_1, dtype=str).query("x != '20.0'").to_csv(tmp_path / "fig13.csv", index=False)
-    for folder in tmp_path, VERSION_2, VERSION_3.parent:
+    for folder in tmp_path, VERSION_2, VERSION_3.parent, WITHOUT_VALUE_REMOVAL:
         assert main(["verify", "--results", str(folder), "--sample", "99"]) == 0
         assert "saved by an earlier solver" in capsys.readouterr().out
+
+
+def test_with_value_removal_switched_off_every_count_is_the_earlier_solvers():
+    saved = load_runs(WITHOUT_VALUE_REMOVAL / "fig15.csv")
+    counts = ["nclo", "messages", "message_bytes", "table_rows", "table_bytes", "rows_visited"]
+    assert set(saved.query("status == 'optimal'").algorithm) == {"brc-dpop", "cec-dpop"}
+    for row in saved.query("status == 'optimal'").itertuples():
+        problem, order = rlfa(20, 10, row.x, seed=row.seed), "degree" if row.algorithm == "brc-dpop" else None
+        metrics = solve(problem, row.algorithm, order=order, without=["value-removal"]).metrics
+        assert [getattr(metrics, name) for name in counts] == [getattr(row, name) for name in counts]
 
 
 @pytest.mark.parametrize(

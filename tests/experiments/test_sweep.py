@@ -14,6 +14,9 @@ from cecdpop.experiments import plots
 from cecdpop.experiments.store import load_runs
 from cecdpop.generators import graph_colouring, random_dcop
 from cecdpop.paths import NOTEBOOKS, out_folder
+from cecdpop.phases import arc_consistency, dfs_tree
+from cecdpop.solving.algorithms import BUILT_IN
+from cecdpop.viz.style import styles_of
 from tests.oracles import brute_force
 
 pytestmark = pytest.mark.slow
@@ -147,9 +150,35 @@ def test_a_table_that_cannot_be_added_to_is_set_aside(tmp_path):
     assert {path.name: path.read_text() for path in (tmp_path / "results-earlier-1").iterdir()} == before
 
 
-def test_a_named_sweep_says_when_it_rounds_and_keeps_to_its_time_limit():
-    with pytest.warns(cecdpop.InputWarning, match="too large to compare exactly"):
-        sweep(chain, "length", [1], {"weight": 2**53 + 1}, "dpop", instances=1, name="t")
+def test_a_named_sweep_keeps_every_digit_of_a_large_objective(tmp_path):
+    arguments, names = {"weight": 2**53 + 1}, ["dpop", "cec-bnb"]
+    runs = sweep(chain, "length", [1], arguments, names, instances=1, name="t", out=tmp_path)
+    optimum = brute_force(chain(1, seed=runs.seed[0].item(), **arguments))
+    assert optimum > 2**53 and optimum != int(float(optimum))
+    saved = load_runs(tmp_path / "results" / "t.csv")
+    assert list(runs.objective) == list(runs.optimum) == list(saved.objective) == [optimum] * 2
+
+
+def test_a_plug_in_has_a_record_and_a_look_of_its_own(tmp_path):
+    names = [f"mine{i}" for i in range(8)]
+    for name in names:
+        cecdpop.register_algorithm(name, [dfs_tree, arc_consistency])
+    sweep(chain, "length", [2], {}, ["dpop", "mine0"], instances=1, name="t/a", out=tmp_path)
+    (record,) = load_runs(tmp_path / "results" / "t.csv").attrs["settings"]["a"]["plug_ins"].values()
+    assert record["phases"] == ["dfs_tree", "arc_consistency"] and record["digest"]
+    cecdpop.register_algorithm("mine0", [dfs_tree])
+    again = sweep(
+        chain, "length", [2], {}, ["dpop", "mine0"], instances=1, name="t/a", saved=tmp_path / "results"
+    )
+    assert again.set_index("algorithm").is_saved[["dpop", "mine0"]].tolist() == [True, False]
+
+    ours, theirs = styles_of(BUILT_IN).values(), styles_of(names).values()
+    assert len({(style.colour, style.line) for style in theirs}) == len(names)
+    for part in "colour", "line":
+        assert {getattr(style, part) for style in ours}.isdisjoint(getattr(style, part) for style in theirs)
+
+
+def test_a_named_sweep_keeps_to_its_time_limit():
     large = {"d": 30, "density": 0.3, "hard": 0.3}
     (late,) = sweep(
         random_dcop, "n", [200], large, "cec-dpop", instances=1, name="t", time_limit=0

@@ -21,7 +21,7 @@ from cecdpop.simulator import Simulator
 from cecdpop.tables.meter import Meter
 from tests.oracles import assert_answers, brute_force, corpus_rows, score
 from tests.solving.test_solver import unruly_network
-from tests.strategies import small_problem
+from tests.strategies import small_problem, strip
 
 NAME = "agent-bnb"
 
@@ -232,6 +232,28 @@ def test_dpop_ends_a_long_search_only_if_its_tables_fit():
     assert hurried.objective == refused.objective == result.objective
     assert "Util" in hurried.metrics.messages_by_kind and "Util" not in refused.metrics.messages_by_kind
     assert hurried.metrics.agent_bytes > hurried.metrics.largest_table_bytes > 8 * 4**5
+
+
+def test_dpop_on_the_tree_by_levels_equals_brute_force(unreduced, monkeypatch):
+    monkeypatch.setattr(coordinator, "LONG_SEARCH", 0)
+    monkeypatch.setattr(
+        coordinator.Coordinator, "_is_time_for", lambda self, size: size is self.dpop.get(True)
+    )
+    runs = 0
+    for seed in range(60):
+        problem = small_problem(seed, max_arity=4) if seed % 4 else dense_problem(seed, n=5)
+        runs += (
+            "LevelSeparator" in assert_exact_in_any_order_of_delivery(problem, seed).metrics.messages_by_kind
+        )
+    assert runs > 20
+
+
+@pytest.mark.parametrize(("width", "d"), [(4, 3), (5, 3), (4, 5)])
+def test_the_work_on_a_strip_grows_no_faster_than_its_length(width, d):
+    short, long = (solve(strip(width, length, d), NAME, budget=Budget(nodes=5000)) for length in (40, 160))
+    problem = strip(width, 160, d)
+    assert_answers(problem, long, solve(problem, "cec-bnb").objective)
+    assert short.status == "optimal" and long.metrics.messages < 5 * short.metrics.messages
 
 
 def clique(prefix, seed):

@@ -1,8 +1,12 @@
 """Each format's rules, on the smallest file that shows them."""
 
+import gzip
+import lzma
+import pickle
+
 import pytest
 
-from cecdpop import InputError, InputWarning, load
+from cecdpop import InputError, InputWarning, load, loads
 from tests.oracles import solutions
 
 
@@ -313,3 +317,49 @@ def test_pow_takes_a_modulus(read):
         1,
     ]
     assert read(function("pow(3, 5000 + x, mod=7)")).evaluate({"x": 0, "y": 0}) == pow(3, 5000, 7)
+
+
+def allowed_values(text, domain="-2..3"):
+    body = f"<parameters>int A</parameters><expression><functional>{text}</functional></expression>"
+    file = xcsp(f'<predicate name="r">{body}</predicate>', scope="x", parameters="x", domain=domain)
+    return sorted({assignment["x"] for assignment, _ in solutions(loads(file))})
+
+
+@pytest.mark.parametrize(
+    ("form", "operands", "values"),
+    [
+        ("or({},{})", ("eq(div(6,A),3)", "eq(A,0)"), [0, 2]),
+        ("or({},{})", ("eq(mod(7,A),1)", "eq(A,1)"), [-2, 1, 2, 3]),
+        ("not(and({},{}))", ("gt(div(6,A),0)", "ne(A,0)"), [-2, -1, 0]),
+        ("eq(div(max({},{}),2),1.5)", ("A", "3.0"), [-2, -1, 0, 1, 2, 3]),
+        ("and({},{})", ("gt(pow(2,A),2)", "ge(A,0)"), [2, 3]),
+        ("or(or({},eq(A,1)),{})", ("eq(div(6,A),3)", "eq(A,0)"), [0, 1, 2]),
+    ],
+)
+def test_the_order_of_two_operands_does_not_matter(form, operands, values):
+    assert allowed_values(form.format(*operands)) == allowed_values(form.format(*operands[::-1])) == values
+
+
+def test_a_power_of_integers_is_an_integer_or_is_refused():
+    assert allowed_values("eq(div(pow(-1,A),2),0)") == [-2, -1, 0, 1, 2, 3]
+    assert allowed_values("eq(pow(-1,A),-1)") == [-1, 1, 3]
+    assert allowed_values("eq(pow(2.0,A),0.5)") == [-1]
+    with pytest.raises(InputError, match=r"pow\(2, -2\) is no integer"):
+        allowed_values("eq(div(pow(2,A),2),0)")
+    with pytest.raises(InputError, match="no real number"):
+        allowed_values("ne(pow(A,0.5),1)")
+
+
+@pytest.mark.parametrize(
+    ("pack", "words"),
+    [
+        (lambda data: lzma.compress(data, lzma.FORMAT_ALONE), r"LZMA \(\.lzma\) format"),
+        (lambda data: gzip.compress(lzma.compress(data)), "nested gzip or xz"),
+        (pickle.dumps, "pickle format"),
+        (lambda data: b"\xf7\x13\0\xff" + data, "not a text file"),
+    ],
+)
+def test_a_file_that_is_not_text_is_refused_as_such(pack, words, tmp_path):
+    (tmp_path / "packed").write_bytes(pack(relation("1: 0 0").encode()))
+    with pytest.raises(InputError, match=words):
+        load(tmp_path / "packed")

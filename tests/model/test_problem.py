@@ -1,11 +1,13 @@
 import math
 import pickle
+import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from cecdpop import Constraint, InputError, Problem, hard, soft
+from cecdpop import Constraint, InputError, InputWarning, Problem, hard, soft
 
 XY = {"x": (0, 1), "y": (0, 1, 2)}
 
@@ -131,3 +133,42 @@ def test_numpy_scalars_serve_wherever_pythons_do(number):
     assert problem == made(1, str)
     assert problem.evaluate({"x": number, "y": np.int8(2)}) == 4
     assert {type(problem.constraints[0].relation), type(problem.name)} == {str}
+
+
+def rules_of_a_day():
+    return [
+        hard(("talk", "lunch"), "<"),
+        soft("talk", lambda talk: talk),
+        soft(("lunch", "room", "talk"), lambda lunch, room, talk: (lunch * talk) % 7 * len(room)),
+    ]
+
+
+DAY = {"talk": [9, 10, 11], "lunch": [10, 11, 12], "room": ["a", "bb"]}
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [{"talk": [11, 10, 9]}, {"talk": [10, 11], "lunch": [12, 10]}, {"room": ["bb", "a"]}, {"more": [0, 1]}],
+)
+@pytest.mark.parametrize("copied", [lambda problem: problem, lambda p: pickle.loads(pickle.dumps(p))])
+def test_reused_constraints_keep_their_meaning_when_a_domain_is_cut_or_reordered(edit, copied):
+    reused = Problem(DAY | edit, copied(Problem(DAY, rules_of_a_day())).constraints)
+    assert reused == Problem(DAY | edit, rules_of_a_day())
+
+
+@pytest.mark.parametrize("talk", [[10, 11, 12], [9, 10, 11, 12], [12]])
+def test_reused_constraints_refuse_a_value_for_which_they_have_no_entry(talk):
+    renamed = [replace(c, name="mine") for c in Problem(DAY, rules_of_a_day()).constraints]
+    with pytest.raises(InputError, match=r"'mine' on \(talk, lunch\).*'talk' had no value 12"):
+        Problem(DAY | {"talk": talk}, renamed)
+
+
+def test_an_edited_constraint_is_read_by_position_with_a_warning_if_its_values_have_changed():
+    (first,) = Problem({"x": [1, 2]}, [soft("x", [5, 6])]).constraints
+    for x, edited in ("y", replace(first, scope=("y",))), ("x", replace(first, table=np.array([5, 7]))):
+        with pytest.warns(InputWarning, match="read by position"):
+            assert Problem({x: [2, 1]}, [edited]).evaluate({x: 2}) == 5
+        with warnings.catch_warnings(action="error"):
+            assert Problem({x: [1, 2]}, [edited]).evaluate({x: 1}) == 5
+            plain = Constraint(edited.scope, edited.table, edited.allowed)
+            assert Problem({x: [2, 3]}, [plain]).evaluate({x: 2}) == 5

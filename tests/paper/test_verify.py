@@ -82,3 +82,16 @@ def test_reproduce_fails_if_its_rows_differ_from_the_committed_ones(tmp_path, mo
     for text in capsys.readouterr().err, (tmp_path / "out" / "report.html").read_text():
         assert "4 of 4 recomputed runs differ" in text
     assert "This run does not agree" in text
+
+
+def test_a_run_that_does_not_fit_the_memory_has_only_its_projection_checked(tmp_path, monkeypatch, capsys):
+    rows = small_rows().query("status == 'optimal' and algorithm == 'dpop'").head(2)
+    shutil.copy(COMMITTED / "fig13.json", tmp_path)
+    monkeypatch.setattr("cecdpop.paper.verify.free_bytes", lambda: 100)
+    command = ["verify", "fig13", "--results", str(tmp_path)]
+    rows.assign(messages="7").to_csv(tmp_path / "fig13.csv", index=False)
+    assert main(command) == 0
+    said = capsys.readouterr().out
+    assert "2 only projected" in said and "from repeating 2 of the real runs" in said
+    rows.assign(projected_nclo="7").to_csv(tmp_path / "fig13.csv", index=False)
+    assert main(command) == 1

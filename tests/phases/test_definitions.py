@@ -23,7 +23,7 @@ def allows(problem, values, edges):
 @pytest.mark.parametrize("seed", range(20))
 def test_matrices_equal_their_definition_by_enumeration(algorithm, seed):
     problem = random_dcop(7, 5, 0.5, 0.3, seed=seed)
-    pruned = propagate(problem, algorithm)
+    pruned = propagate(problem, algorithm, without=["value-removal"])
     tree = nx.Graph((x, parent) for x, parent in pruned.tree.parents.items() if parent)
     assert pruned.tree.other_edges
     for x, y in pruned.tree.other_edges:

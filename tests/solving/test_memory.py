@@ -13,6 +13,8 @@ V2 = {"memory.max": 1000, "memory.current": 700, "memory.stat": "anon 650\ninact
         ("0::/pod/kernel", {"pod": V2, "pod/kernel": V2 | {"memory.max": "max"}}, 350),
         ("0::/pod/kernel", {"pod": V2, "pod/kernel": {"memory.max": 90, "memory.current": 10}}, 80),
         ("0::/", {".": V2 | {"memory.current": 2000}}, 0),
+        ("0::/", {".": V2 | {"memory.max": "max", "memory.high": 900}}, 250),
+        ("0::/", {".": V2 | {"memory.high": "max"}}, 350),
         (
             "5:cpu:/other\n4:memory:/job/step\n0::/",
             {"memory/job": V1, "cpu/other": V1 | {"memory.stat": ""}},

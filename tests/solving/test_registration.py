@@ -1,8 +1,11 @@
+from itertools import combinations
+from typing import NamedTuple
+
 import pytest
 from hypothesis import given
 
-from cecdpop import InputError, estimate, inspect, register_algorithm, solve
-from cecdpop.generators import random_dcop
+from cecdpop import InputError, estimate, inspect, propagate, register_algorithm, solve
+from cecdpop.generators import random_dcop, rlfa
 from cecdpop.phases import (
     arc_consistency,
     bfs_tree,
@@ -13,8 +16,9 @@ from cecdpop.phases import (
     levels,
     share_domains,
 )
+from cecdpop.solving.algorithms import ALGORITHMS
 from tests.oracles import assert_answers, brute_force
-from tests.strategies import problems
+from tests.strategies import problems, small_problem
 
 
 async def node_consistency(agent):
@@ -70,3 +74,40 @@ def test_phases_that_leave_the_agents_unready_are_named():
         solve(random_dcop(5, 3), "treeless")
     with pytest.raises(InputError, match="share_domains"):
         solve(random_dcop(9, 3), "secretive")
+
+
+@pytest.mark.parametrize("name", ["brc-dpop", "h-dpop", "cec-dpop"])
+def test_any_stretch_of_an_algorithms_phases_can_be_repeated(name):
+    phases, tables = ALGORITHMS[name].phases, ALGORITHMS[name].tables
+    cases = [rlfa(7, 6, 0.6, seed=3), random_dcop(7, 3, 0.6, 0.3), *map(small_problem, range(10))]
+    optima = [brute_force(problem) for problem in cases]
+    for first, last in combinations(range(1, len(phases) + 1), 2):
+        register_algorithm("twice", [*phases, *phases[first:last]], tables)
+        for problem, optimum in zip(cases, optima, strict=True):
+            assert_answers(problem, solve(problem, "twice"), optimum)
+
+
+class Crown(NamedTuple):
+    is_yours: bool
+
+
+async def move_root_to_its_last_child(agent):
+    new_root = agent.children[-1] if agent.is_root and agent.children else None
+    for child in agent.children:
+        agent.send(child, Crown(child == new_root))
+    if agent.parent is not None:
+        _, (agent.is_root,) = await agent.receive(Crown)
+    elif agent.children:
+        agent.is_root = False
+
+
+@pytest.mark.parametrize("first", [dfs_tree, bfs_tree])
+@pytest.mark.parametrize("name", ["brc-dpop", "cec-dpop"])
+def test_a_phase_can_move_the_root_between_two_trees(first, name):
+    register_algorithm("moved", [first, move_root_to_its_last_child, *ALGORITHMS[name].phases], "sparse")
+    for problem in map(small_problem, range(40)):
+        assert_answers(problem, solve(problem, "moved"), brute_force(problem))
+    problem = random_dcop(8, 3)
+    (root,) = (x for x, parent in propagate(problem, "moved").tree.parents.items() if parent is None)
+    assert propagate(problem, "moved").tree == propagate(problem, name, root=root).tree
+    assert propagate(problem, "moved").tree != propagate(problem, name).tree

@@ -50,7 +50,7 @@ class Coordinator:
         self.sweeps = breed(self.assignments, needs, agent)
         self.next_sweep = next(self.sweeps)
         self.populations = 0  # those begun since the best assignment was found
-        self.dpop: Separator | None = None  # what DPOP would take, once that is known
+        self.dpop: dict[bool, Separator] = {}  # what DPOP would take, on each tree that was tried
         self.searched = self.work = self.paused_at = self.breeding_credit = 0
         self.longest_stretch = max(LONG_SEARCH, 10 * PAUSE_WORK * agents)
 
@@ -68,10 +68,11 @@ class Coordinator:
             self.paused_at, self.has_news, self.had_news = self.work, False, self.has_news
             return Order(best, None)
         if self.searched >= LONG_SEARCH:
-            if self.dpop is None:
-                return Order(best, SizeUp())
-            if self._is_time_for(self.dpop):
-                return Order(best, RunDpop())
+            for by_levels in False, True:
+                if by_levels not in self.dpop:
+                    return Order(best, SizeUp(by_levels))
+                if self._is_time_for(self.dpop[by_levels]):
+                    return Order(best, RunDpop(by_levels))
             if self.breeding_credit > 0:
                 return Order(best, self.next_sweep)
         return Order(best, self.frontier.next_batch(self.upper, max(nodes_left, 1)))

@@ -88,7 +88,7 @@ class Member:
 
     def __init__(self, reduction: Reduction, searcher: Searcher, coordinator: Coordinator | None) -> None:
         self.agent, self.searcher, self.coordinator = reduction.agent, searcher, coordinator
-        self.population, self.dpop = Population(searcher), Dpop(reduction.local, is_root=bool(coordinator))
+        self.population, self.dpop = Population(searcher), Dpop(reduction.local, searcher.team)
         self.table_bytes = reduction.nbytes
         self.candidates = np.empty(0, np.int64)  # its value in each assignment of the last task
         self.value: int | None = None  # and in the best so far
@@ -121,11 +121,11 @@ class Member:
             if coordinator:
                 coordinator.hear_sweep(task, costs)
         elif isinstance(task, SizeUp):
-            separator = await self.dpop.size_up()
+            separator = await self.dpop.size_up(task.by_levels)
             if coordinator:
-                coordinator.dpop = separator
+                coordinator.dpop[task.by_levels] = separator
         else:
-            value, optimum = await self.dpop.run()
+            value, optimum = await self.dpop.run(task.by_levels)
             self.candidates = np.array([value])
             if coordinator:
                 coordinator.hear_optimum(optimum)

@@ -125,7 +125,7 @@ class Searcher:
 
     def _take_turn(self, turn: Turn, kind: type[Forward | Backward], tests_dominance: bool) -> None:
         """Call the kernel, and send its messages to the neighbours ahead in this pass."""
-        agent, (_, _, earlier, later), forward = self.agent, self.team, kind is Forward
+        agent, earlier, later, forward = self.agent, self.team.earlier, self.team.later, kind is Forward
         agent.count(take_turn(self.own, turn, len(turn.picks), int(forward), int(tests_dominance)))
         ends = self.own.write_at.tolist()
         listeners, ends = (later, ends[len(earlier) :]) if forward else (earlier, ends[: len(earlier)])

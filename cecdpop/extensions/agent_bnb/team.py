@@ -17,6 +17,7 @@ class Team(NamedTuple):
 
     parent: int | None
     children: list[int]
+    depths: dict[int, int]  # its own and its neighbours'
     earlier: list[int]  # its neighbours before it in a forward pass
     later: list[int]
 
@@ -44,7 +45,7 @@ async def form_team(reduction: Reduction) -> Team:
         rank = (was_root << 30 | len(agent.neighbours)) << 32 | shuffled(agent.number)
         agent.is_root = await _elect(agent, rank)
         await bfs_tree(agent)
-    return Team(agent.parent, agent.children, *await _order_neighbours(agent))
+    return Team(agent.parent, agent.children, agent.depths, *await _order_neighbours(agent))
 
 
 async def _elect(agent: Agent, rank: int) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
+from matplotlib import style
 from matplotlib.figure import Figure
 
 from cecdpop.formats import RadioProblem
@@ -13,12 +14,15 @@ from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
 from cecdpop.model.quantities import byte_size, count
 from cecdpop.solving.inspection import Inspection
+from cecdpop.solving.propagation import propagate
 from cecdpop.solving.result import Result
 from cecdpop.viz import plans
-from cecdpop.viz.graphs import LEGEND, draw_graph, draw_tree
-from cecdpop.viz.scene import png_of
+from cecdpop.viz.graphs import LEGEND, TREES, Diagram
+from cecdpop.viz.panels import titled
+from cecdpop.viz.scene import png_of, to_png
 
 MOST_DRAWN_VARIABLES = 30
+DPI = 140
 PROOFS = Status.OPTIMAL, Status.INFEASIBLE
 
 
@@ -50,12 +54,17 @@ class Answers:
     problem: Problem
     results: dict[str, Result]  # by algorithm
     answer: Result | None
-    inspection: Inspection
+    inspection: Inspection | None  # None if the user interrupted the runs
     root: str | None
     warnings: Sequence[str]
 
     def summary(self) -> str:
         """Whose answer is shown, and what it is worth."""
+        if self.inspection is not None:
+            return self._verdict()
+        return f"Interrupted. {self._verdict() if self.answer else 'No algorithm had an answer yet.'}"
+
+    def _verdict(self) -> str:
         answer = self.answer
         if answer is None:
             return "No algorithm found an answer within the limits. What stopped each is given below."
@@ -86,8 +95,10 @@ class Answers:
                 for name, result in self.results.items()
                 if result.status == Status.OVER_BUDGET
             ),
-            _folded("What each algorithm needs, as far as is known without solving", repr(self.inspection)),
         ]
+        if self.inspection is not None:
+            title = "What each algorithm needs, as far as is known without solving"
+            parts.append(_folded(title, repr(self.inspection)))
         # The classes keep MathJax from reading a name with dollar signs as a formula.
         return f"<div class='tex2jax_ignore mathjax_ignore' style='line-height:1.5'>{''.join(parts)}</div>"
 
@@ -126,33 +137,34 @@ class Answers:
         note = "<p>So small a problem runs uncompiled, so these times are no measurement.</p>"
         return html_table(header, rows, len(rows)) + (note if uncompiled else "")
 
+    @style.context("default")
     def _plan(self) -> str:
         if not isinstance(self.problem, RadioProblem) or not self.answer or not self.answer.assignment:
             return ""
         figure = Figure(figsize=plans.SIZE, layout="constrained")
         plans.draw_plan(self.problem, self.answer.assignment, figure.subplots())
-        return _image(figure, "The frequency plan")
+        return _image(png_of(figure, DPI), 100 * figure.get_figwidth(), "The frequency plan")
 
     def _graphs(self) -> str:
         if len(self.problem.variables) > MOST_DRAWN_VARIABLES:
             return f"<p>A graph of more than {MOST_DRAWN_VARIABLES} variables is not drawn.</p>"
-        figure = Figure(figsize=(9.4, 3.4 if len(self.problem.variables) <= 12 else 6))
-        figure.set_layout_engine("none")  # whatever the notebook has chosen for its own figures
-        margins = {"left": 0, "right": 1, "bottom": 0.07, "top": 0.92, "wspace": 0.02}
-        graph, dfs, bfs = figure.subplots(1, 3, width_ratios=[4, 3, 3], gridspec_kw=margins)
-        draw_graph(self.problem, graph).set_title("Constraint graph", fontsize=10)
-        draw_tree(self.problem, "dfs", self.root, dfs).set_title("DFS pseudo-tree", fontsize=10)
-        draw_tree(self.problem, "bfs", self.root, bfs).set_title("BFS pseudo-tree", fontsize=10)
-        for ax in graph, dfs, bfs:
-            ax.set_anchor("N")
-        figure.text(0.5, 0.02, LEGEND, ha="center", fontsize=9, color="0.45")
-        return _image(figure, "The constraint graph and its pseudo-trees")
+        trees = {kind: propagate(self.problem, name, root=self.root).tree for kind, name in TREES.items()}
+        drawn = {"Constraint graph": None, "DFS pseudo-tree": trees["dfs"], "BFS pseudo-tree": trees["bfs"]}
+        scenes = {
+            title: titled(title, Diagram(self.problem, tree).scene(), 14) for title, tree in drawn.items()
+        }
+        images = "".join(
+            _image(to_png(scene, DPI), scene.width + 24, title) for title, scene in scenes.items()
+        )
+        row = "display:flex;flex-wrap:wrap;gap:1em;align-items:flex-start;overflow-x:auto"
+        return f"<div style='{row}'>{images}</div><p style='opacity:0.7'>{LEGEND}</p>"
 
 
-def _image(figure: Figure, description: str) -> str:
-    source = f"data:image/png;base64,{b64encode(png_of(figure, 140)).decode()}"
-    width = round(100 * figure.get_figwidth())
-    return f"<img alt='{description}' width='{width}' style='max-width:100%' src='{source}'>"
+def _image(png: bytes, width: float, description: str) -> str:
+    """A picture that shrinks to fit, but not so far that its labels cannot be read."""
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    look = f"max-width:max(100%,{0.75 * width:.0f}px);margin:0"
+    return f"<img alt='{description}' width='{width:.0f}' style='{look}' src='{source}'>"
 
 
 def _outcome(result: Result) -> str:

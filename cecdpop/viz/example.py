@@ -21,7 +21,7 @@ from cecdpop.solving.propagation import PseudoTree, propagate
 from cecdpop.solving.solver import solve
 from cecdpop.viz import panels
 from cecdpop.viz.export import save_gif, save_page
-from cecdpop.viz.graphs import LEGEND, TREES, Diagram
+from cecdpop.viz.graphs import HARD, LEGEND, SOFT, TREES, Diagram
 from cecdpop.viz.replay import Replay, Step
 from cecdpop.viz.scene import Scene, beside, caption, short, stacked, to_figure, wrapped
 from cecdpop.viz.style import paper_style, save_figure
@@ -88,7 +88,7 @@ def check_against_dpop() -> None:
 
 def constraint_graph(problem: Problem) -> Figure:
     """Draw a `problem`'s constraint graph, as in Fig. 1."""
-    return to_figure(stacked(Diagram(problem).scene(), _legend(LEGEND.rpartition(" · ")[0]), gap=14))
+    return to_figure(stacked(Diagram(problem).scene(), _legend(f"{HARD} · {SOFT}"), gap=14))
 
 
 def utility_table(problem: Problem, scope: tuple[str, str]) -> Figure:
@@ -193,7 +193,7 @@ def matrix_products(replay: Replay) -> Figure:
 
 def surviving_pairs(replay: Replay) -> Figure:
     """Draw the pairs that survive on each cross edge in a `replay`, as in Fig. 9."""
-    steps = [step for step in replay.steps if step.phase == "Pairs"]
+    steps = [step for step in replay.steps if step.phase == "Pairs" and step.event is None]
     scenes = [stacked(step.detail(), caption(step.sentence.partition(", where")[0])) for step in steps]
     return to_figure(stacked(*scenes, gap=24))
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from itertools import combinations
 from math import cos, pi, sin
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -15,11 +16,17 @@ from cecdpop.solving.arguments import checked_root
 from cecdpop.solving.propagation import PseudoTree, propagate
 from cecdpop.viz.scene import Box, Line, Point, Scene, Shape, Text, moved, short, text_width, to_axes
 
+Edge = tuple[int, int]
 TREES = {"bfs": "bfs-dpop", "dfs": "dpop"}
-LEGEND = "thick: hard constraint · thin: soft · dashed: not in the tree"
+HARD, SOFT, OUTSIDE = "thick: hard constraint", "thin: soft", "dashed: not in the tree"
+ACTIVE, MESSAGE = "orange: an agent of this step", "arrow: its message"
+LEGEND = f"{HARD} · {SOFT} · {OUTSIDE}"
 MOST_LABELLED_EDGES = 20
 DEEP = 4  # from this height on, a variable's values go beside its name, and not under it
 BENDS = (0, 70, -70, 130, -130, 190, -190, 260, -260, 340, -340)
+LEAST_SEEN = 24  # pixels of an edge
+# A crowded layout is spread by the first of these factors, across and down, that leaves nothing covered.
+STRETCHES = ((1, 1), (1.2, 1), (1.2, 1.2), (1.45, 1.2), (1.45, 1.5), (1.8, 1.5))
 ALONG = np.linspace(0, 1, 61)[:, None]
 
 
@@ -92,19 +99,39 @@ class Diagram:
             self.card = np.array([max(self.name_width, values_width) + 14, 42 if with_domains else 26])
         self.is_tree = tree is not None
         if tree is None:
-            self.at = self._ring(problem)
+            compact = self._ring(problem)
         else:
-            self.at = self._levels([None if (p := tree.parents[x]) is None else number[p] for x in names])
+            compact = self._levels([None if (p := tree.parents[x]) is None else number[p] for x in names])
         self.outside = {frozenset(map(number.get, edge)) for edge in (tree.other_edges if tree else ())}
 
-        self.hard: dict[tuple[int, int], list[str]] = {}  # for each edge, its hard constraints' labels
+        self.hard: dict[Edge, list[str]] = {}  # for each edge, its hard constraints' labels
         for c in problem.constraints:
             label = f" {c.relation} ".join(map(short, c.scope)) if c.relation else ""
             for edge in combinations(sorted(number[x] for x in c.scope), 2):
                 self.hard.setdefault(edge, [])
                 if c.is_hard:
                     self.hard[edge].append(label)
+        self.is_labelled = len(self.hard) <= MOST_LABELLED_EDGES
+        self.labels = {
+            edge: label
+            for edge, labels in self.hard.items()
+            if self.is_labelled and (label := ", ".join(filter(None, labels)))
+        }
+        faults = {}
+        for stretch in STRETCHES if self.is_labelled else STRETCHES[:1]:
+            faults[stretch] = self._lay_out(compact * stretch)
+            if not faults[stretch]:
+                return
+        if len(faults) > 1:
+            self._lay_out(compact * min(faults, key=faults.__getitem__))
+
+    def _lay_out(self, at: NDArray[np.float64]) -> int:
+        """Put the variables `at` these places. Returns how many edges and labels are then partly covered."""
+        self.at = at
         self.controls = {edge: self._control(*edge) for edge in self.hard}
+        self.curves = {edge: self._curve(*edge, control) for edge, control in self.controls.items()}
+        self.label_places, faults = self._place_labels(self.labels)
+        return faults + sum(self._cards_crossed(*edge, curve) for edge, curve in self.curves.items())
 
     def scene(
         self,
@@ -122,23 +149,22 @@ class Diagram:
         labels: list[Shape] = []
         extent = [self.at - self.card / 2, self.at + self.card / 2]
         for (i, j), hard in self.hard.items():
-            curve, dashed = self._curve(i, j, self.controls[i, j]), frozenset((i, j)) in self.outside
+            curve, dashed = self.curves[i, j], frozenset((i, j)) in self.outside
             colour, weight = ("ink", 2.2) if hard else ("faint", 1)
-            if dashed and len(self.hard) > MOST_LABELLED_EDGES:  # let the tree stand out
+            if dashed and not self.is_labelled:  # let the tree stand out
                 colour, weight = "kept", weight / 2
-            ends = _point(curve[0]), _point(curve[-1])
-            shapes.append(Line(*ends, colour, weight, dashed, _point(self.controls[i, j])))
+            ends, key = (_point(curve[0]), _point(curve[-1])), (HARD if hard else SOFT, *[OUTSIDE] * dashed)
+            shapes.append(Line(*ends, colour, weight, dashed, _point(self.controls[i, j]), key))
             extent.append(curve)
-            said = messages.get((i, j)) or messages.get((j, i))
-            if (label := said or ", ".join(filter(None, hard))) and len(self.hard) <= MOST_LABELLED_EDGES:
-                middle, size = curve[len(curve) // 2], np.array([text_width(label, 12), 15])
-                if self.is_tree and not dashed and abs(self.at[i, 1] - self.at[j, 1]) < self.card[1] + 40:
-                    middle = self._beside(curve, size)  # on so short an edge, a label would hide it
-                labels += [
-                    Box(*_point(middle), *_point(size), colour="paper"),
-                    Text(*_point(middle), label, 12, "active" if said else "ink"),
-                ]
-                extent.append(np.array([middle - size / 2, middle + size / 2]))
+        said = {(min(edge), max(edge)): text for edge, text in messages.items() if text and self.is_labelled}
+        texts = self.labels | said
+        for edge, middle in (self._place_labels(texts)[0] if said else self.label_places).items():
+            size = _label_size(texts[edge])
+            labels += [
+                Box(*_point(middle), *_point(size), colour="paper"),
+                Text(*_point(middle), texts[edge], 12, "active" if edge in said else "ink"),
+            ]
+            extent.append(np.array([middle - size / 2, middle + size / 2]))
         for sender, receiver in messages:
             shapes += self._arrow(sender, receiver)
         shapes += labels
@@ -177,27 +203,69 @@ class Diagram:
         return (1 - ALONG) ** 2 * start + 2 * ALONG * (1 - ALONG) * control + ALONG**2 * end
 
     def _control(self, i: int, j: int) -> NDArray[np.float64]:
-        """Bend an edge that is not in the tree as little as will keep it clear of other variables."""
+        """Bend an edge that is not in the tree as little as will let it and its label be seen."""
         middle, (dx, dy) = (self.at[i] + self.at[j]) / 2, self.at[j] - self.at[i]
         if frozenset((i, j)) not in self.outside:
             return middle
-        others, normal = np.delete(self.at, [i, j], axis=0), np.array([-dy, dx]) / np.hypot(dx, dy)
+        normal, size = np.array([-dy, dx]) / np.hypot(dx, dy), _label_size(self.labels.get((i, j), ""))
 
-        def hits(control: NDArray[np.float64]) -> int:
-            near = abs(self._curve(i, j, control)[:, None] - others) < self.card / 2 + (20, 8)
-            return int(near.all(axis=2).any(axis=0).sum())
+        def faults(control: NDArray[np.float64]) -> tuple[int, bool]:
+            curve = self._curve(i, j, control)
+            centre = curve[len(curve) // 2]
+            is_hidden = self.is_labelled and (
+                self._length_seen(curve, centre, size) < LEAST_SEEN + size[0]
+                or bool(_inside(self.at, centre, self.card + size).any())
+            )
+            return self._cards_crossed(i, j, curve, margin=(40, 16)), is_hidden
 
-        return min((middle + bend * normal for bend in BENDS), key=hits)
+        return min((middle + bend * normal for bend in BENDS), key=faults)
 
-    def _beside(self, curve: NDArray[np.float64], size: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The centre of a label: on the edge's outer side, unless it covers less of other edges inside."""
+    def _cards_crossed(self, i: int, j: int, curve: NDArray[np.float64], margin: Point = (0, 0)) -> int:
+        """How many variables other than its ends an edge passes behind."""
+        others = np.delete(self.at, [i, j], axis=0)
+        return int(_inside(curve[:, None], others, self.card + margin).any(axis=0).sum())
+
+    def _length_seen(
+        self, curve: NDArray[np.float64], label: NDArray[np.float64], size: NDArray[np.float64]
+    ) -> float:
+        """How much of an edge is behind no variable, and not behind its label."""
+        points = (curve[1:] + curve[:-1]) / 2
+        covered = _inside(points[:, None], self.at, self.card).any(axis=1) | _inside(points, label, size)
+        return float(np.hypot(*np.diff(curve, axis=0).T)[~covered].sum())
+
+    def _place_labels(self, texts: Mapping[Edge, str]) -> tuple[dict[Edge, NDArray[np.float64]], int]:
+        """The centre of each label, and how many of them cover something or are covered."""
+        places: dict[Edge, NDArray[np.float64]] = {}
+        faults = 0
+        for edge, text in texts.items():
+            size, curve = _label_size(text), self.curves[edge]
+            boxes = [(at, self.card) for at in self.at] + [(places[e], _label_size(texts[e])) for e in places]
+            centres, sizes = map(np.array, zip(*boxes, strict=True))
+            others = np.vstack([np.empty((0, 2)), *(c for e, c in self.curves.items() if e != edge)])
+            candidates = self._label_candidates(edge, size)
+            covered = [
+                (
+                    int(_inside(centres, at, sizes + size).sum()),
+                    int(_inside(others, at, size).sum())
+                    + (self._length_seen(curve, at, size) < LEAST_SEEN / 2),
+                )
+                for at in candidates
+            ]
+            places[edge] = candidates[covered.index(min(covered))]
+            faults += any(min(covered))
+        return places, faults
+
+    def _label_candidates(self, edge: Edge, size: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+        """Where a label could go, best first: on the edge's middle, beside it, and then further along."""
+        curve = self.curves[edge]
         upper, lower = sorted((curve[0], curve[-1]), key=lambda end: end[1])
-        middle, outward = (upper + lower) / 2, -1 if lower[0] < upper[0] else 1
+        outward = -1 if lower[0] < upper[0] else 1
         shift = np.array([outward * (size[0] / 2 + 10 + abs(lower[0] - upper[0]) / 8), 0])
-        edges = np.vstack([self._curve(*edge, control) for edge, control in self.controls.items()])
-        return min(
-            middle + shift, middle - shift, key=lambda at: (abs(edges - at) < size / 2).all(axis=1).sum()
-        )
+        middle, *along = (curve[round(share * (len(curve) - 1))] for share in (0.5, 0.6, 0.4, 0.7, 0.3))
+        on_it, beside_it = [middle], [middle + shift, middle - shift]
+        if self.is_tree and frozenset(edge) not in self.outside and lower[1] - upper[1] < self.card[1] + 40:
+            return beside_it + on_it + along  # on so short an edge, a label would hide it
+        return on_it + along + beside_it
 
     def _arrow(self, i: int, j: int) -> list[Shape]:
         control = self.controls[min(i, j), max(i, j)]
@@ -205,14 +273,13 @@ class Diagram:
         last = np.flatnonzero((abs(curve - self.at[j]) > self.card / 2 + 1).any(axis=1))[-1]
         tip, (dx, dy) = curve[last], curve[last - 1] - curve[last]
         barbs = [tip + 13 * np.array([dx - k * dy, dy + k * dx]) / np.hypot(dx, dy) for k in (-0.55, 0.55)]
-        shaft = Line(_point(curve[0]), _point(curve[-1]), "active", 3.5, control=_point(control))
+        shaft = Line(_point(curve[0]), _point(curve[-1]), "active", 3.5, False, _point(control), (MESSAGE,))
         return [shaft, *(Line(_point(barb), _point(tip), "active", 3.5) for barb in barbs)]
 
     def _node(self, i: int, left: NDArray[np.bool_] | None, chosen: int | None, active: bool) -> list[Shape]:
         (x, y), values = _point(self.at[i]), self.values[i]
-        shapes: list[Shape] = [
-            Box(x, y, *_point(self.card), "paper", "active" if active else "ink", 9, 3 if active else 1.2),
-        ]
+        card = Box(x, y, *_point(self.card), "paper", "ink", 9, 1.2)
+        shapes: list[Shape] = [card._replace(colour="active", weight=3, key=(ACTIVE,)) if active else card]
         if self.two_lines:
             shapes.append(Text(x, y - 9, self.names[i], 14))
             x, y = x - sum(map(_slot, values)) / 2, y + 10
@@ -237,6 +304,15 @@ class Diagram:
                 shapes += [Text(x + half, y, value, 13, "faint"), strike]
             x += 2 * half
         return shapes
+
+
+def _label_size(text: str) -> NDArray[np.float64]:
+    return np.array([text_width(text, 12), 15 if text else 0])
+
+
+def _inside(points: NDArray[np.float64], centre: NDArray[np.float64], size: NDArray[np.float64]) -> Any:
+    """Whether each of the points is in the box. All three broadcast, and their last axis is (x, y)."""
+    return (abs(points - centre) < size / 2).all(axis=-1)
 
 
 def _slot(value: str) -> float:

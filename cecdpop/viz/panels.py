@@ -13,13 +13,17 @@ CELL = 20
 ROW = 21
 MOST_ROWS = 12
 
-Look = Literal["plain", "faint", "marked", "pruned"]
-# A cell's fill, and the colour of its text.
+Look = Literal["plain", "faint", "one", "used", "pruned", "removed"]
+USED, PRUNED = "blue: used", "grey: a value that is gone"
+REMOVED = "struck out: a pair that a matrix rules out"
+# A cell's fill, the colour of its text, and what a key says of it.
 LOOKS = {
-    "plain": ("paper", "ink"),
-    "faint": ("paper", "faint"),
-    "marked": ("kept", "paper"),
-    "pruned": ("shade", "faint"),
+    "plain": ("paper", "ink", ()),
+    "faint": ("paper", "faint", ()),
+    "one": ("kept", "paper", ()),
+    "used": ("kept", "paper", (USED,)),
+    "pruned": ("shade", "faint", (PRUNED,)),
+    "removed": ("paper", "faint", (REMOVED,)),
 }
 
 
@@ -36,7 +40,7 @@ def matrix_name(rows: Variable, columns: Variable) -> str:
 
 def matrix(allowed: Mask, rows: Variable, columns: Variable, title: str = "") -> Scene:
     """A grid of ones and zeros."""
-    one: tuple[str, Look] = "1", "marked"
+    one: tuple[str, Look] = "1", "one"
     zero: tuple[str, Look] = "0", "faint"
     cells = [[one if is_allowed else zero for is_allowed in row] for row in np.asarray(allowed)]
     return grid(cells, rows, columns, title or matrix_name(rows, columns))
@@ -56,8 +60,10 @@ def grid(cells: Sequence[Sequence[tuple[str, Look]]], rows: Variable, columns: V
     shapes += [Text(left / 2, 42 + CELL * r, v, 11) for r, v in enumerate(rows.values)]
     for r, row in enumerate(cells):
         for c, (text, look) in enumerate(row):
-            x, y, (fill, colour) = left + cell * (c + 0.5), 42 + CELL * r, LOOKS[look]
-            shapes += [Box(x, y, cell, CELL, fill), Text(x, y, text, 11, colour)]
+            x, y, (fill, colour, key) = left + cell * (c + 0.5), 42 + CELL * r, LOOKS[look]
+            shapes += [Box(x, y, cell, CELL, fill, key=key), Text(x, y, text, 11, colour)]
+            if look == "removed":
+                shapes.append(Line((x - cell / 2 + 2, y + 8), (x + cell / 2 - 2, y - 8), "active", 1.6))
     return stacked(caption(title), Scene(width, 32 + CELL * len(rows.values), shapes), gap=2)
 
 

@@ -1,6 +1,6 @@
 """The solver's trace, retold as steps. Everything shown is read from a real run."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -21,8 +21,10 @@ from cecdpop.phases.cross_edge_consistency import CeC, CrossMatrix
 from cecdpop.phases.lca import Lca
 from cecdpop.phases.matrices import Intersection, Product
 from cecdpop.phases.path_construction import Complete, NextList, NextUpdate
+from cecdpop.phases.share_domains import OwnDomain
 from cecdpop.phases.util import Util
 from cecdpop.phases.value import Chosen, Value
+from cecdpop.phases.value_removal import Removed
 from cecdpop.running.run import Run
 from cecdpop.simulator import Event
 from cecdpop.solving.algorithms import variant
@@ -36,14 +38,18 @@ from cecdpop.viz.panels import Variable, matrix_name
 from cecdpop.viz.scene import Scene, beside, caption, short
 from cecdpop.viz.sums import Sums
 
-ALGORITHMS = {"cec-dpop": "CeC-DPOP on the BFS tree", "brc-dpop": "BrC-DPOP on the DFS tree"}
+ALGORITHMS = {
+    "cec-dpop": "CeC-DPOP on the BFS tree",
+    "brc-dpop": "BrC-DPOP on the DFS tree",
+    "dpop": "DPOP on the DFS tree",
+}
 PHASES = {
     "Graph": "The constraint graph",
     "Tree": "The pseudo-tree",
     "AC": "Arc consistency",
     "Paths": "Path construction",
     "Matrices": "Consistency matrices",
-    "Pairs": "The surviving pairs",
+    "Pairs": "The surviving pairs and values",
     "UTIL": "UTIL propagation",
     "VALUE": "VALUE propagation",
     "Result": "The result",
@@ -81,6 +87,7 @@ class Replay:
     def __init__(self, problem: Problem, algorithm: str = "cec-dpop", root: str | None = None) -> None:
         _require_small(problem, algorithm, root)
         self.problem, self.bfs = problem, algorithm == "cec-dpop"
+        self.step_name = "CeC" if self.bfs else "BrC"  # of the step that makes its matrices
         self.variables = [
             Variable(short(x), tuple(short(v, 6) for v in d)) for x, d in problem.domains.items()
         ]
@@ -99,7 +106,9 @@ class Replay:
         # What the events so far have shown.
         self.domains = {i: np.ones(len(v.values), bool) for i, v in enumerate(self.variables)}
         self.next: dict[int, str] = {}
-        self.closed: dict[tuple[int, int], Mask] = {}
+        self.closed: dict[tuple[int, int], Intersection] = {}
+        self.matrices: dict[tuple[int, int], Mask] = {}
+        self.shrunk: set[int] = set()  # the agents that lost a value to a matrix
         self.chosen: dict[int, int] = {}
 
         self._introduce()
@@ -110,7 +119,7 @@ class Replay:
             for event in events:
                 self._tell(event)
             if phase in ("cross_edge_consistency", "branch_consistency"):
-                self._pairs()
+                self._surviving_pairs()
         self._conclude()
         self.starts: dict[str, int] = {}  # each phase's first step
         for position, step in enumerate(self.steps):
@@ -153,11 +162,7 @@ class Replay:
         search, edge, meaning = (
             ("Breadth", "cross", "joins two branches") if self.bfs else ("Depth", "back", "skips up a branch")
         )
-        rest = (
-            f"each dashed {edge} edge {meaning}"
-            if tree.other_edges
-            else f"there are no {edge} edges to prune"
-        )
+        rest = f"each dashed {edge} edge {meaning}" if tree.other_edges else f"there are no {edge} edges"
         places = [(short(x), short(p or "none"), str(tree.depths[x])) for x, p in tree.parents.items()]
         sentence = (
             f"{search}-first search from {roots} gives the agents a tree of height {tree.height}; {rest}."
@@ -170,7 +175,7 @@ class Replay:
         for ((i, j), (x, _)), (edge, ancestor) in zip(found.items(), rows, strict=True):
             sentence = (
                 f"The branches of the cross edge {edge} meet at {ancestor}, its lowest common ancestor "
-                "(LCA), so the tree path through there limits which pairs of values its ends can take."
+                "(LCA), so the tree path through there may limit which pairs of values its ends can take."
             )
             self._add(
                 "Tree",
@@ -202,6 +207,12 @@ class Replay:
                 self._add("Matrices", *self._matrix_message(event, j), event)
             case Product() | Intersection():
                 self._add("Matrices", *self._matrix_operation(event), event)
+            case Removed():
+                self._add("Pairs", *self._removal(event), event)
+            case OwnDomain() if event.sender in self.shrunk:
+                x, left = self.names[event.sender], self._left()
+                sentence = f"{x} tells {self.names[j]} that it has {left[event.sender]} left."
+                self._add("Pairs", sentence, self._by_agent("values left", left, event), event)
             case Util():
                 self._add("UTIL", *self._util(event, j), event)
             case Chosen() | Value():
@@ -291,6 +302,7 @@ class Replay:
     def _matrix_operation(self, event: Event) -> tuple[str, Callable[[], Scene]]:
         content, grid = event.content, panels.matrix
         own, to = self.variables[event.sender], self.variables[content.to]
+        self.matrices[event.sender, content.to] = content.result
         if isinstance(content, Product):
             via = self.variables[content.via]
             sentence = (
@@ -301,10 +313,11 @@ class Replay:
                 grid(content.left, own, via), "×", grid(content.right, via, to), grid(content.result, own, to)
             )
         if (content.to, event.sender) not in self.closed:
-            self.closed[event.sender, content.to] = content.result
+            self.closed[event.sender, content.to] = content
         sentence = (
-            f"{own.name} keeps the pairs that both the tree path and its own edge to {to.name} allow, "
-            f"which leaves {content.result.sum()}."
+            f"The {self._way(event.sender, content.to)} allows {_pairs(content.path.sum())} of {own.name} "
+            f"and {to.name}, and their own edge allows {content.edge.sum()}. {own.name} keeps those that "
+            f"both allow, which leaves {content.result.sum()}."
         )
         return sentence, lambda: panels.equation(
             grid(content.path, own, to, "by the path"),
@@ -313,44 +326,95 @@ class Replay:
             grid(content.result, own, to),
         )
 
-    def _pairs(self) -> None:
-        for (i, j), kept in self.closed.items():
-            left, right = self.variables[i], self.variables[j]
-            stages = {
-                "at the start": np.ones_like(kept),
-                "after AC": np.outer(self.domains[i], self.domains[j]),
-                "after CeC" if self.bfs else "after BrC": kept,
-            }
+    def _way(self, i: int, j: int) -> str:
+        """What went into the matrix that reaches i from j. In BrC-DPOP, other back edges to j may have."""
+        names, x = self.problem.variables, self.tree.parents[self.problem.variables[i]]
+        while x is not None and not self.bfs:
+            if (names.index(x), j) in self.closed:
+                return f"tree path, with the other back edges to {self.names[j]} along it,"
+            x = self.tree.parents[x]
+        return "tree path"
+
+    def _surviving_pairs(self) -> None:
+        for (i, j), (_, _, edge, kept) in self.closed.items():
+            left, right, after_ac = (
+                self.variables[i],
+                self.variables[j],
+                np.outer(self.domains[i], self.domains[j]),
+            )
+            by_edge, by_path = after_ac.sum() - edge.sum(), edge.sum() - kept.sum()
+            stages = {"at the start": np.ones_like(kept), "after AC": after_ac}
+            if by_edge:
+                stages["by their edge"] = edge
+            stages[f"after {self.step_name}"] = kept
+            cause = f"The {self._way(i, j)} removes {by_path or 'none'} of those"
+            if by_edge:
+                cause = (
+                    f"The constraint on their own edge removes {by_edge} of those, and the {self._way(i, j)} "
+                    f"removes {by_path or 'no'} more"
+                )
             sentence = (
                 f"{kept.sum()} of {kept.size} pairs of ({left.name}, {right.name}) survive, a reduction of "
-                f"{1 - kept.mean():.0%}, where AC alone leaves {stages['after AC'].sum()}; UTIL skips the "
-                "rest."
+                f"{1 - kept.mean():.0%}, where AC alone leaves {after_ac.sum()}. {cause}."
             )
             self._add("Pairs", sentence, partial(_stages, stages, left, right), active=(i, j))
+
+    def _removal(self, event: Event) -> tuple[str, Callable[[], Scene]]:
+        i, (j, left) = event.sender, event.content
+        lost, self.domains[i] = self._listed(i, self.domains[i] & ~left), left
+        self.shrunk.add(i)
+        own, other = self.variables[i], self.variables[j]
+        sentence = f"{own.name} strikes out {lost}, because no value of {other.name} can go with that: "
+        if (i, j) in self.matrices:
+            sentence += f"{matrix_name(own, other)} has only zeros in such a row."
+            return sentence, partial(panels.matrix, self.matrices[i, j], own, other)
+        sentence += (
+            f"{other.name} reports that its {matrix_name(other, own)} has only zeros in such a column."
+        )
+        return sentence, partial(panels.matrix, self.matrices[j, i], other, own)
 
     def _util(self, event: Event, j: int) -> tuple[str, Callable[[], Scene]]:
         i, (axes, table, _) = event.sender, event.content
         variables = [self.variables[axis.variable] for axis in axes]
+        rows, possible = prod(len(v.values) for v in variables), self.sums.possible_rows(i)
+        if len(table.costs) < rows:
+            size = f"It sends {len(table.costs):,} of the {rows:,} rows, as the rest are ruled out."
+        elif possible < rows:
+            size = f"It sends all {rows:,} rows, though {rows - possible:,} break a hard constraint."
+        else:
+            size = f"It sends all {rows:,} rows." if rows > 1 else "It sends the one row."
         sentence = (
-            f"{self.names[i]} tells {self.names[j]} the best {self.sums.measure} that its subtree can reach "
-            f"for each choice of {', '.join(v.name for v in variables)}; pruning has left "
-            f"{len(table.costs):,} of the table's {prod(len(v.values) for v in variables):,} rows. "
-            f"{self.sums.recipe(i)}"
+            f"{self.names[i]} tells {self.names[j]} the best {self.sums.measure} of its subtree for each "
+            f"choice of {', '.join(v.name for v in variables)}. {size} {self.sums.recipe(i)}"
         )
+        if changed := self.sums.changed_row(i):
+            row, otherwise = changed
+            sentence += (
+                f" Without its {self.step_name} matrices, it would send {short(otherwise, 20)} for "
+                f"{self._assigned(row.given)}, and not {short(row.total, 20)}."
+            )
         return sentence, partial(self.sums.message, i)
 
     def _value(self, event: Event, j: int) -> str:
         x, values = self.names[event.sender], event.content.values
-        listed = ", ".join(
-            f"{self.names[k]} = {self.variables[k].values[v]}" for k, v in sorted(values.items())
-        )
+        listed = self._assigned(values)
         if isinstance(event.content, Value):
             return f"{x} sends {listed} to {self.names[j]}, whose UTIL table depended on just that."
         self.chosen.update(values)
-        sentence = f"{x} chooses {listed}, the best given all that it has been told"
+        if tie := self.sums.equally_good(event.sender, self.chosen):
+            sentence = (
+                f"{x} chooses {listed}. No choice is better, though {self._assigned(tie)} ties with it."
+            )
+        else:
+            sentence = f"{x} chooses {listed}, the best given all that it has been told."
         if values.keys() - {event.sender}:
-            sentence += "; it chooses for another agent because a cross edge kept that variable in the tables"
-        return sentence + "."
+            sentence += " It chooses for another agent because a cross edge kept that variable in the tables."
+        return sentence
+
+    def _assigned(self, values: Mapping[int, int]) -> str:
+        return ", ".join(
+            f"{self.names[k]} = {self.variables[k].values[v]}" for k, v in sorted(values.items())
+        )
 
     def _conclude(self) -> None:
         result = self.result
@@ -388,6 +452,10 @@ class Replay:
             rows,
             event.sender if event else None,
         )
+
+
+def _pairs(count: int) -> str:
+    return "1 pair" if count == 1 else f"{count} pairs"
 
 
 def _stages(stages: dict[str, Mask], left: Variable, right: Variable) -> Scene:

@@ -4,11 +4,12 @@ Lengths are in pixels, with y downward. A colour is a role from `COLOURS`.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from io import BytesIO
 from typing import NamedTuple
 
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, PathPatch
@@ -27,6 +28,8 @@ COLOURS = {
     "shade": ("#eeeeee", "--jp-layout-color2"),
 }
 PIXELS_PER_INCH = 100
+MARGIN = 4  # around an SVG image
+LEAST_SCALE = 0.85  # a smaller picture would be illegible
 
 
 class Text(NamedTuple):
@@ -47,6 +50,7 @@ class Box(NamedTuple):
     colour: str = "rule"
     radius: float = 0
     weight: float = 1
+    key: tuple[str, ...] = ()  # what its look means, for the picture's key
 
 
 class Line(NamedTuple):
@@ -58,6 +62,7 @@ class Line(NamedTuple):
     weight: float = 1.4
     dashed: bool = False
     control: Point | None = None
+    key: tuple[str, ...] = ()
 
 
 Shape = Text | Box | Line
@@ -70,6 +75,12 @@ class Scene:
     width: float
     height: float
     shapes: list[Shape]
+    parts: tuple["Scene", ...] = ()  # if it is a row of these, a narrow page may break it between them
+
+    @property
+    def key(self) -> set[str]:
+        """What the looks of its shapes mean. So a key can list just what its picture has."""
+        return {words for shape in self.shapes if not isinstance(shape, Text) for words in shape.key}
 
 
 def text_width(text: str, size: float = 13) -> float:
@@ -92,7 +103,8 @@ def beside(*scenes: Scene, gap: float = 16, centred: bool = False) -> Scene:
     for scene in scenes:
         shapes += moved(scene.shapes, x, (height - scene.height) / 2 if centred else 0)
         x += scene.width + gap
-    return Scene(x - gap, height, shapes)
+    parts = [_padded(scene, gap, height if centred else scene.height) for scene in scenes]
+    return Scene(x - gap, height, shapes, tuple(parts))
 
 
 def stacked(*scenes: Scene, gap: float = 6) -> Scene:
@@ -111,7 +123,14 @@ def wrapped(scenes: Sequence[Scene], width: float, gap: float = 16) -> Scene:
             rows[-1] = beside(rows[-1], scene, gap=gap)
         else:
             rows.append(scene)
-    return stacked(*rows, gap=gap / 2)
+    parts = tuple([_padded(scene, gap, scene.height) for scene in scenes])
+    return replace(stacked(*rows, gap=gap / 2), parts=parts)
+
+
+def _padded(scene: Scene, gap: float, height: float) -> Scene:
+    """The scene in the middle of this `height`, and so wide that its image keeps the `gap` to the next."""
+    more = max(0, gap - 2 * MARGIN)
+    return Scene(scene.width + more, height, moved(scene.shapes, more / 2, (height - scene.height) / 2))
 
 
 def moved(shapes: Iterable[Shape], dx: float, dy: float) -> list[Shape]:
@@ -132,12 +151,18 @@ def css(colour: str) -> str:
 
 
 def to_svg(scene: Scene) -> str:
-    """An image that shrinks to fit its container's width."""
-    width, height = scene.width + 8, scene.height + 8
-    return (
-        f'<svg viewBox="-4 -4 {width:.0f} {height:.0f}" text-anchor="middle" '
-        f'style="width:100%;max-width:{width:.0f}px">{"".join(map(_element, scene.shapes))}</svg>'
-    )
+    """Images that shrink a little to fit their container. In a narrower one, the scene's parts wrap."""
+    images = []
+    for part in scene.parts or [scene]:
+        width, height = part.width + 2 * MARGIN, part.height + 2 * MARGIN
+        share = 100 * width / (scene.width + 8 * MARGIN)
+        images.append(
+            f'<svg viewBox="-{MARGIN} -{MARGIN} {width:.0f} {height:.0f}" text-anchor="middle" '
+            f'style="flex:none;width:clamp({LEAST_SCALE * width:.0f}px,{share:.1f}%,{width:.0f}px)">'
+            f"{''.join(map(_element, part.shapes))}</svg>"
+        )
+    row = "display:flex;flex-wrap:wrap;justify-content:safe center;align-items:flex-start"
+    return f'<div style="{row}">{"".join(images)}</div>'
 
 
 def _element(s: Shape) -> str:
@@ -178,8 +203,8 @@ def to_axes(scene: Scene, ax: Axes | None = None) -> Axes:
             continue
         patch: FancyBboxPatch | PathPatch
         if isinstance(s, Box):
-            corner, style = (s.x - s.width / 2, s.y - s.height / 2), f"round,pad=0,rounding_size={s.radius}"
-            patch = FancyBboxPatch(corner, s.width, s.height, style, facecolor=COLOURS[s.fill][0])
+            corner, shape = (s.x - s.width / 2, s.y - s.height / 2), f"round,pad=0,rounding_size={s.radius}"
+            patch = FancyBboxPatch(corner, s.width, s.height, shape, facecolor=COLOURS[s.fill][0])
         else:
             path = Path([s.start, s.control or s.start, s.end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
             patch = PathPatch(path, fill=False, linestyle="--" if s.dashed else "-")
@@ -194,16 +219,16 @@ def to_figure(scene: Scene) -> Figure:
     return figure
 
 
+@style.context("default")
 def to_png(scene: Scene, dpi: int = PIXELS_PER_INCH) -> bytes:
     """Drawn without pyplot, so that a notebook does not show it a second time."""
     size = (scene.width + 24) / PIXELS_PER_INCH, (scene.height + 24) / PIXELS_PER_INCH
     figure = Figure(figsize=size)
-    figure.set_layout_engine("none")  # whatever the notebook has chosen for its own figures
     to_axes(scene, figure.add_axes((0, 0, 1, 1)))
     return png_of(figure, dpi)
 
 
-def png_of(figure: Figure, dpi: int = PIXELS_PER_INCH) -> bytes:
+def png_of(figure: Figure, dpi: int) -> bytes:
     file = BytesIO()
     figure.savefig(file, format="png", dpi=dpi, metadata={"Software": None})
     return file.getvalue()

@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import pandas as pd
 import seaborn as sns
+from matplotlib import style
 from matplotlib.figure import Figure
 
 from cecdpop.paths import out_folder
 from cecdpop.replacing import replacing, write_file
-from cecdpop.solving.algorithms import known_names
+from cecdpop.solving.algorithms import BUILT_IN, known_names
 
 
 class Style(NamedTuple):
     colour: str
     marker: str
-    line: str
+    line: Any  # a line style of matplotlib's: a name, or an offset with dashes
 
 
 #: Each algorithm's colour, marker and line style. The colours are Okabe and Ito's colour-blind palette, and
@@ -34,16 +35,23 @@ STYLES = {
     "agent-bnb": Style("#000000", "P", "-"),
 }
 
-
-# For the other algorithms, in the order in which they were listed or registered.
-_SPARE = [
-    Style(colour, marker, line)
-    for colour, marker, line in zip(
-        ("#E69F00", "#882255", "#999933", "#332288", "#44AA99", "#AA4499", "#117733", "#661100"),
-        "PX<>hpdH",
-        ("-", "--", "-.", ":") * 2,
-        strict=True,
-    )
+# Our other algorithms, in the order of their list.
+_OTHERS = [
+    Style("#E69F00", "P", "-"),
+    Style("#882255", "X", "--"),
+    Style("#999933", "<", "-."),
+    Style("#332288", ">", ":"),
+    Style("#44AA99", "h", "-"),
+    Style("#AA4499", "p", "--"),
+]
+# For plug-ins, and algorithms with a step switched off. No built-in algorithm has any of these dashes.
+SPARE = [
+    Style("#6A3D9A", "d", (0, (8, 2))),
+    Style("#8C510A", "H", (0, (5, 1.2, 1, 1.2, 1, 1.2))),
+    Style("#E7298A", "8", (0, (2, 1))),
+    Style("#808080", "X", (0, (8, 1.5, 3, 1.5))),
+    Style("#B8A000", "p", (0, (1, 1, 1, 3))),
+    Style("#001F54", "h", (0, (4, 3.5))),
 ]
 
 
@@ -55,8 +63,15 @@ def style_of(name: str) -> Style:
 def styles_of(names: Iterable[str]) -> dict[str, Style]:
     """An algorithm looks the same in every figure. One with a step switched off takes a look that is free."""
     names = list(names)
-    others = [name for name in dict.fromkeys([*known_names(), *names]) if name not in STYLES]
-    return {name: STYLES.get(name) or _SPARE[others.index(name) % len(_SPARE)] for name in names}
+    built_in = STYLES | dict(zip([name for name in BUILT_IN if name not in STYLES], _OTHERS, strict=True))
+    others = [name for name in dict.fromkeys([*known_names(), *names]) if name not in built_in]
+    return {name: built_in.get(name) or _spare(others.index(name)) for name in names}
+
+
+def _spare(number: int) -> Style:
+    """Once the colours run out, each comes back with other dashes and another marker."""
+    turn, place = divmod(number, len(SPARE))
+    return SPARE[(place + turn) % len(SPARE)]._replace(colour=SPARE[place].colour)
 
 
 def plain_text(words: str) -> str:
@@ -71,14 +86,14 @@ def _settings() -> dict[Any, Any]:
 
 @contextmanager
 def paper_style() -> Iterator[None]:
-    """Use the project's fonts and grid within a ``with`` block."""
-    with mpl.rc_context(_settings()):
+    """Use the project's fonts and grid within a ``with`` block, whatever the user's own settings are."""
+    with style.context(["default", _settings()]):
         yield
 
 
 def use_paper_style() -> None:
     """For the rest of a notebook."""
-    mpl.rcParams.update(_settings())
+    style.use(["default", _settings()])
 
 
 def save_figure(figure: Figure, folder: str | Path, name: str, plotted: pd.DataFrame | None = None) -> Path:

@@ -1,6 +1,8 @@
 """The working behind each UTIL number: the tables that an agent adds, and the terms of every sum."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -9,11 +11,13 @@ import numpy as np
 from cecdpop.model.constraints import Constraint
 from cecdpop.model.costs import FORBIDDEN
 from cecdpop.model.problem import Problem
-from cecdpop.phases.agent import Mask
+from cecdpop.phases.agent import Agent
 from cecdpop.phases.bucket import Axis
 from cecdpop.phases.levels import joined_by
-from cecdpop.phases.util import sizes_of
+from cecdpop.phases.util import own_inputs, sizes_of
+from cecdpop.phases.value import best_choice
 from cecdpop.running.run import Run
+from cecdpop.tables import Table
 from cecdpop.tables.meter import Meter
 from cecdpop.tables.tiny import uncompiled_if_tiny
 from cecdpop.viz import panels
@@ -48,21 +52,55 @@ class Sums:
         self.soft = [(c, tuple(number[x] for x in c.scope)) for c in problem.constraints if c.table.any()]
 
     def rows(self, i: int) -> Iterator[Row]:
-        """The message of agent i, with the values that it would choose in VALUE for each row."""
+        """The possible rows of agent i's message, with the values that it would choose in VALUE for each."""
         bucket = self.agents[i].bucket
-        assert bucket.sent is not None
-        drop, sizes = (
-            [axis.variable for axis in bucket.projected],
-            sizes_of(*bucket.separator, *bucket.projected),
-        )
         for given, total in self._sent(i):
-            chosen = {}
-            if drop:
-                fixed = _places(bucket.separator, given)
-                with uncompiled_if_tiny(self.problem):
-                    _, choice = type(bucket.sent).best(bucket.tables, fixed, drop, sizes, Meter())
-                chosen = {x: int(left[k]) for (_, x, left), k in zip(bucket.projected, choice, strict=True)}
+            chosen = self._best_choice(i, bucket.tables, given)[1] if bucket.projected else {}
             yield Row(given, chosen, self._terms(i, {**given, **chosen}), total)
+
+    def possible_rows(self, i: int) -> int:
+        """How many rows of agent i's message some values of its subtree go with. A dense one has others."""
+        sent = self.agents[i].bucket.sent
+        assert sent is not None
+        return int((sent.costs < FORBIDDEN).sum())
+
+    def changed_row(self, i: int) -> tuple[Row, Number] | None:
+        """The row shown whose number agent i's matrices changed the most, and that number without them."""
+        agent = self.agents[i]
+        bucket = agent.bucket
+        if not agent.matrices or not bucket.projected:
+            return None
+        axes = {axis.variable: axis for axis in bucket.separator + bucket.projected}
+        unfiltered = copy(agent)
+        unfiltered.matrices = {}
+        with uncompiled_if_tiny(self.problem):
+            tables = [type(bucket.tables[0]).of(*own) for own in own_inputs(unfiltered, axes)]
+        tables += [sent for child in bucket.below if (sent := self.agents[child].bucket.sent)]
+        changed, most = None, 0
+        for row in islice(self.rows(i), MOST_ROWS):
+            cost = self._best_choice(i, tables, row.given)[0]
+            if (change := self._best_choice(i, bucket.tables, row.given)[0] - cost) > most:
+                changed, most = (row, self._best(i) + self.unit * cost), change
+        return changed
+
+    def equally_good(self, i: int, values: Positions) -> Positions | None:
+        """Another choice that agent i could have made for as good a total, given all the `values` so far."""
+        bucket = self.agents[i].bucket
+        least = self._best_choice(i, bucket.tables, values)[0]
+        for _, x, left in bucket.projected:
+            with uncompiled_if_tiny(self.problem):
+                other = type(bucket.tables[0]).of([x], np.where(left == values[x], FORBIDDEN, 0))
+            cost, chosen = self._best_choice(i, [*bucket.tables, other], values)
+            if cost == least:
+                return chosen
+        return None
+
+    def _best_choice(self, i: int, tables: list[Table], given: Positions) -> tuple[int, Positions]:
+        """The least cost in these tables under the `given` values of the separator, and what reaches it."""
+        agent = copy(self.agents[i])
+        agent.bucket, agent.meter, agent.counted = replace(agent.bucket, tables=tables), Meter(), []
+        with uncompiled_if_tiny(self.problem):
+            return best_choice(agent, type(tables[0]), dict(given))
 
     def recipe(self, i: int) -> str:
         """How to check the message of agent i."""
@@ -77,9 +115,9 @@ class Sums:
         return f"Each number {how}."
 
     def message(self, i: int) -> Scene:
-        sent = self.agents[i].bucket.sent
-        assert sent is not None
-        return self._working(i, list(islice(self.rows(i), MOST_ROWS)), "sends", len(sent.costs))
+        if not (rows := list(islice(self.rows(i), MOST_ROWS))):
+            return caption("No row is possible.", colour="faint")
+        return self._working(i, rows, "sends", self.possible_rows(i))
 
     def choice(self, root: int, chosen: Positions) -> Scene:
         terms = self._terms(root, chosen)
@@ -118,8 +156,9 @@ class Sums:
         bucket, best = self.agents[i].bucket, self._best(i)
         assert bucket.sent is not None
         for row, cost in bucket.sent.entries():
-            given = {x: int(left[k]) for (_, x, left), k in zip(bucket.separator, row, strict=True)}
-            yield given, best + self.unit * cost
+            if cost < FORBIDDEN:
+                given = {x: int(left[k]) for (_, x, left), k in zip(bucket.separator, row, strict=True)}
+                yield given, best + self.unit * cost
 
     def _received(self, child: int, values: Positions) -> Number:
         """One entry of a child's message. A scan could take minutes, so it is joined with a single value."""
@@ -139,7 +178,7 @@ class Sums:
 
     def _working(self, i: int, rows: Sequence[Row], verb: str, total: int) -> Scene:
         used = [{**row.given, **row.chosen} for row in rows]
-        scenes = [self._constraint(c, scope, used, self.agents[i].domains) for c, scope in self._joined(i)]
+        scenes = [self._constraint(c, scope, used, self.agents[i]) for c, scope in self._joined(i)]
         scenes += [self._table_from(child, used) for child in self.agents[i].bucket.below]
         header = [self.variables[x].name for x in rows[0].given]
         header += [f"best {self.variables[x].name}" for x in rows[0].chosen]
@@ -150,16 +189,15 @@ class Sums:
     def _table_from(self, child: int, used: Sequence[Positions]) -> Scene:
         """All of a short message; of a long one, the rows that the sums use."""
         bucket = self.agents[child].bucket
-        assert bucket.sent is not None
         scope = [axis.variable for axis in bucket.separator]
-        if len(bucket.sent.costs) <= MOST_ROWS:
+        if self.possible_rows(child) <= MOST_ROWS:
             shown = [given for given, _ in self._sent(child)]
         else:
             shown = _distinct(used, scope)
         rows = [[*self._labels(values), _number(self._received(child, values))] for values in shown]
         header = [*(self.variables[x].name for x in scope), self.measure]
         return titled(
-            f"from {self.variables[child].name}", panels.listing(header, rows, len(bucket.sent.costs))
+            f"from {self.variables[child].name}", panels.listing(header, rows, self.possible_rows(child))
         )
 
     def _constraint(
@@ -167,18 +205,22 @@ class Sums:
         c: Constraint,
         scope: tuple[int, ...],
         used: Sequence[Positions] = (),
-        domains: Mapping[int, Mask] | None = None,
+        agent: Agent | None = None,
     ) -> Scene:
-        """Its table, with the entries `used` marked and those outside the `domains` shaded."""
+        """Its table, with the entries `used` marked, and those that the `agent` has ruled out."""
         marked = {tuple(values[x] for x in scope) for values in used}
         variables, title = [self.variables[x] for x in scope], f"{self.measure} of {short(c.name, 14)}"
 
         def cell(*entry: int) -> tuple[str, Look]:
-            text = _number(c.table[entry].item()) if c.allowed[entry] else "–"
+            values = dict(zip(scope, entry, strict=True))
+            is_allowed = c.allowed[entry] if agent is None else _is_allowed(agent, values)
+            text = _number(c.table[entry].item()) if is_allowed else "–"
             if entry in marked:
-                return text, "marked"
-            if domains and not all(domains[x][k] for x, k in zip(scope, entry, strict=True)):
+                return text, "used"
+            if agent and not all(agent.domains[x][k] for x, k in values.items()):
                 return text, "pruned"
+            if agent and is_allowed and not _is_in_matrices(agent, values):
+                return text, "removed"
             return text, "plain"
 
         if len(scope) == 1:
@@ -195,6 +237,16 @@ class Sums:
 
     def _labels(self, values: Positions) -> list[str]:
         return [self.variables[x].values[k] for x, k in values.items()]
+
+
+def _is_allowed(agent: Agent, values: Positions) -> bool:
+    """Whether the hard constraints on just these variables allow the values."""
+    factor = next(factor for factor in agent.factors if set(factor.scope) == values.keys())
+    return bool(factor.costs[tuple(values[x] for x in factor.scope)] < FORBIDDEN)
+
+
+def _is_in_matrices(agent: Agent, values: Positions) -> bool:
+    return all(M[values[agent.number], values[x]] for x, M in agent.matrices.items() if x in values)
 
 
 def _places(axes: Iterable[Axis], values: Positions) -> dict[int, int]:

@@ -8,6 +8,7 @@ from cecdpop.phases.cross_edge_consistency import CeC
 from cecdpop.phases.matrices import Product
 from cecdpop.phases.path_construction import NextList, NextUpdate
 from cecdpop.phases.util import Util
+from cecdpop.phases.value_removal import Removed
 from cecdpop.viz.replay import Replay
 
 # The steps that could show an idea, of which the first is taken; the idea; and its figure in the paper, or 0.
@@ -26,7 +27,8 @@ def tour(replay: Replay) -> dict[int, str]:
         (losses, "Arc consistency (AC) strikes out a value that has no partner", 6),
         (losses[-1:], "Each loss can cause another, until this last one", 6),
         *_follow_one_edge(replay),
-        (sums or tables, "Tables of the best totals go up, without the rows ruled out", 0),
+        (_steps_of(replay, Removed), "A value that is left in no pair is removed too", 0),
+        (sums or tables, "Tables of the best totals go up the tree", 0),
         (_in_phase(replay, "VALUE"), "The root chooses first, and the choices go down the tree", 0),
         (_in_phase(replay, "Result"), "The run has ended", 0),
     ]
@@ -52,6 +54,10 @@ def _follow_one_edge(replay: Replay) -> list[Idea]:
     received = _steps_of(replay, CeC if replay.bfs else BrC, receiver=x_i, x_l=x_l)
     extended = _steps_of(replay, Product, sender=x_i, to=x_l)
     joined = _steps_of(replay, Product, sender=x_i, to=x_j, line=16)
+    _, _, edge, kept = replay.closed[x_i, x_j]
+    outcome = "The pairs that the path cannot link are gone"
+    if kept.sum() == edge.sum():
+        outcome = "Here the path links every pair that the edge allows"
     return [
         (about_the_edge("Tree"), "A path through the tree links the two ends of a cross edge", 5),
         (reported, "An agent at a dashed edge reports its path up the tree", 7),
@@ -59,7 +65,7 @@ def _follow_one_edge(replay: Replay) -> list[Idea]:
         (received, "A matrix of the pairs that can go together travels down the path", 8),
         (extended, "A product of matrices extends it by one edge", 8),
         (joined, "One last product joins the path's two halves", 8),
-        (about_the_edge("Pairs"), "The pairs that the path cannot link are gone", 9),
+        (about_the_edge("Pairs"), outcome, 9),
     ]
 
 

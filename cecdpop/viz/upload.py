@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as w
+from IPython.display import DisplayHandle
 
 from cecdpop.errors import InputError, InputWarning, require_number
 from cecdpop.formats import load, loads
@@ -33,7 +34,7 @@ def solve_your_own(
     algorithms: Sequence[str] | None = None,
     root: str | None = None,
     max_bytes: int = 1_000_000_000,
-    time_limit: float | None = None,
+    time_limit: float | None = 60,
 ) -> "Form":
     """Solve a problem with several algorithms, and return a notebook form that shows the answer.
 
@@ -88,6 +89,7 @@ class Form(w.VBox):
         super().__init__()
         self.algorithms, self.root, self.budget = algorithms, root, budget
         self.answers: Answers | None = None
+        self.output: DisplayHandle | None = None  # the notebook's, which is saved with it
         self.upload = w.FileUpload(description="Upload", multiple=True, layout={"flex": "none"})
         self.text = w.Textarea(placeholder="or paste a problem file here", rows=2, layout={"flex": "1"})
         self.button = w.Button(description="Solve the text", layout={"flex": "none"})
@@ -110,11 +112,15 @@ class Form(w.VBox):
         results = {}
         for name in self.algorithms:
             self._say(f"Solving “{problem.name}” with {name}…")
-            results[name] = solve(problem, name, root=self.root, budget=self.budget)
-            if results[name].stopped_by == "interrupt":
+            try:
+                results[name] = solve(problem, name, root=self.root, budget=self.budget)
+                is_interrupted = results[name].stopped_by == "interrupt"
+            except KeyboardInterrupt:
+                is_interrupted = True
+            if is_interrupted:
                 break
         answer = best_answer(list(results.values()), problem.sense)
-        inspection = inspect(problem, root=self.root, budget=self.budget)
+        inspection = None if is_interrupted else inspect(problem, root=self.root, budget=self.budget)
         notes = [str(warning.message) for warning in caught]
         self.answers = Answers(problem, results, answer, inspection, self.root, notes)
         self.view.value = self.answers.html()
@@ -128,10 +134,14 @@ class Form(w.VBox):
         """JupyterLab shows nothing when a callback raises."""
         try:
             self.solve(read)
+        except KeyboardInterrupt:
+            self._say("Interrupted.", "alert")
         except InputError as error:
             self._say(f"This cannot be solved: {error}", "alert")
         except Exception as error:
             self._say(f"{type(error).__name__}: {error}", "alert")
+        if self.output:  # or the saved notebook would keep the answer to an earlier problem
+            self.output.update(self._repr_mimebundle_(), raw=True)
 
     def _say(self, message: str, role: str = "status") -> None:
         colour = css("active" if role == "alert" else "faint")
@@ -139,10 +149,12 @@ class Form(w.VBox):
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """With the answer as it stands, for a reader of the saved notebook who has no kernel."""
-        bundle = super()._repr_mimebundle_(**options)
-        if self.answers is not None:
-            bundle |= {"text/html": self.view.value, "text/plain": self.answers.summary()}
-        return bundle
+        summary = self.answers.summary() if self.answers else "The form has no answer."
+        return super()._repr_mimebundle_(**options) | {"text/html": self.view.value, "text/plain": summary}
+
+    def _ipython_display_(self) -> None:
+        self.output = self.output or DisplayHandle()
+        self.output.display(self._repr_mimebundle_(), raw=True)
 
 
 def _checked_names(algorithms: Sequence[str] | None) -> Sequence[str]:

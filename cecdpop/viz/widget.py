@@ -1,18 +1,22 @@
 """The controls around a replay."""
 
+import os
 from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as w
 
+from cecdpop.errors import InputError
 from cecdpop.generators import worked_example
 from cecdpop.model.constraints import RELATIONS, hard
 from cecdpop.model.outcome import Status
 from cecdpop.model.problem import Problem
+from cecdpop.viz.export import save_gif, save_page
 from cecdpop.viz.frames import SECONDS_A_STEP, Frames
 from cecdpop.viz.replay import ALGORITHMS, MOST_VALUES, PHASES, Replay
 from cecdpop.viz.scene import css, short, to_png
@@ -20,7 +24,7 @@ from cecdpop.viz.scene import css, short, to_png
 
 def walkthrough(
     problem: Problem | None = None, *, algorithm: str = "cec-dpop", root: str | None = None
-) -> w.Widget:
+) -> "Walkthrough":
     """Make a notebook widget that replays a real run of the solver, one step at a time.
 
     It opens on a short tour, with one step for each idea. A button switches to every message.
@@ -30,14 +34,15 @@ def walkthrough(
     problem
         A problem of up to 12 variables of 8 values. The default is the paper's worked example.
     algorithm
-        Either ``"cec-dpop"`` or ``"brc-dpop"``.
+        One of ``"cec-dpop"``, ``"brc-dpop"`` and ``"dpop"``.
     root
         The name of the pseudo-tree's root. The default is the variable with the most neighbours.
 
     Returns
     -------
     ipywidgets.Widget
-        A notebook shows it when it is the last value of a cell.
+        A notebook shows it when it is the last value of a cell. Its ``save(path)`` writes the run that it
+        shows, as a page if the name ends in .html, and as a moving picture of the tour if it ends in .gif.
 
     Examples
     --------
@@ -70,7 +75,7 @@ class Walkthrough(w.VBox):
             for k, c in enumerate(problem.constraints)
             if c.relation in RELATIONS
         }
-        self.slider = w.IntSlider(readout=False, layout={"flex": "1"})
+        self.slider = w.IntSlider(readout=False, layout={"flex": "1 1 120px"})
         self.play = w.Play(interval=1000 * SECONDS_A_STEP, show_repeat=False)
         self.slider.observe(self._guarded(self._draw), "value")
         w.link((self.play, "value"), (self.slider, "value"))
@@ -80,6 +85,7 @@ class Walkthrough(w.VBox):
         self.switch = w.Button(layout={"width": "190px"})
         self.switch.on_click(self._guarded(self._switch))
         self.is_tour = True
+        self.place = 0  # in the run. The tour may show an earlier step, since it does not have them all.
         self.view = w.HTML()
 
         what_if = [self.algorithm, self.root, self.size, *self.relations.values()]
@@ -87,12 +93,29 @@ class Walkthrough(w.VBox):
             what_if.remove(self.size)
         self.children = [
             w.HBox(list(self.jumps.values()), layout={"flex_flow": "row wrap"}),
-            w.HBox([self.back, self.forward, self.play, self.slider, self.switch]),
+            w.HBox(
+                [self.back, self.forward, self.play, self.slider, self.switch],
+                layout={"flex_flow": "row wrap"},
+            ),
             self.view,
             w.HBox([w.Label("What if:"), *what_if], layout={"flex_flow": "row wrap"}),
         ]
         self._lay_out()
         self._draw()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run to `path`: as a page that needs no kernel (.html), or as a moving picture (.gif)."""
+        kind = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else None
+        if kind not in (".html", ".gif"):
+            raise InputError(
+                f"a walkthrough is saved to a file whose name ends in .html or .gif, not {path!r}"
+            )
+        file = Path(path).expanduser()
+        if kind == ".gif":
+            save_gif(self.replay, file)
+        else:
+            introduction = f"This is a real run of {self.algorithm.label}. Press Next to take a step."
+            save_page(self.replay, file, f"Step by step: {self.replay.problem.name}", introduction)
 
     def _choice(self, label: str, options: dict[str, object], value: object) -> w.Dropdown:
         choice = w.Dropdown(
@@ -145,10 +168,11 @@ class Walkthrough(w.VBox):
 
     def _switch(self) -> None:
         """Go from the tour to every message, or back, and stay at the same place in the run."""
-        position, self.is_tour = self.frames.positions[self.slider.value], not self.is_tour
+        place, self.is_tour = self.place, not self.is_tour
         self._lay_out()
-        self.slider.value = self.frames.nearest(position)
+        self.slider.value = self.frames.nearest(place)
         self._draw()
+        self.place = place
 
     def _lay_out(self) -> None:
         self.play.playing = False
@@ -159,6 +183,7 @@ class Walkthrough(w.VBox):
 
     def _draw(self) -> None:
         steps, position = self.frames.steps, self.slider.value
+        self.place = self.frames.positions[position]
         self.back.disabled, self.forward.disabled = position == 0, position == len(steps) - 1
         for phase, button in self.jumps.items():
             button.disabled = all(step.phase != phase for step in steps)

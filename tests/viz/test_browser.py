@@ -51,7 +51,7 @@ def example(run):
 
 
 def test_a_reader_steps_to_the_end_and_changes_a_relation(example):
-    widget = example.locator(".widget-vbox")
+    widget = example.locator(".widget-vbox").first
     view, sentence = widget.locator(".widget-html-content"), widget.get_by_role("status")
     expect(view).to_contain_text("Step 1 of")
     heights = set()

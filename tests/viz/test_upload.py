@@ -5,7 +5,7 @@ from tempfile import gettempdir
 
 import pytest
 
-from cecdpop import InputError, Metrics, Result, Status
+from cecdpop import InputError, Metrics, Result, Status, solve
 from cecdpop.paths import DATA
 from cecdpop.viz import solve_your_own
 from cecdpop.viz.answers import best_answer
@@ -153,3 +153,31 @@ def test_a_proof_comes_before_the_best_assignment_found(outcomes, sense, whose):
 def test_answers_that_contradict_each_other_are_an_error(outcomes):
     with pytest.raises(RuntimeError, match="disagree"):
         best_answer(results(*outcomes), "max")
+
+
+@pytest.mark.parametrize(
+    ("at", "words"), [("dpop", "No algorithm had an answer yet"), ("h-dpop", "dpop&#x27;s")]
+)
+def test_an_interrupt_leaves_the_results_so_far(at, words, monkeypatch):
+    def solve_until(problem, name, **options):
+        if name == at:
+            raise KeyboardInterrupt
+        return solve(problem, name, **options)
+
+    form = solve_your_own()
+    monkeypatch.setattr("cecdpop.viz.upload.solve", solve_until)
+    form.text.value = "pasted 1 2 1 100\n2\n1 0 7 1\n1 5\n"
+    form.button.click()
+    assert "Interrupted." in form.view.value and words in form.view.value
+    assert at not in form.answers.results and form.budget.seconds == 60
+
+
+def test_the_notebooks_saved_output_follows_the_form(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.core.display_functions.display", lambda data, **_: shown.append(data))
+    form = solve_your_own()
+    form._ipython_display_()
+    for form.text.value in "pasted 1 2 1 100\n2\n1 0 7 1\n1 5\n", "no problem":
+        form.button.click()
+    assert ["“meeting”" in data["text/html"] for data in shown] == [True, False, False]
+    assert "objective 5" in shown[1]["text/plain"] and "cannot be solved" in shown[2]["text/html"]

@@ -12,13 +12,15 @@ from PIL import Image
 
 from cecdpop import InputError, Problem, hard, soft
 from cecdpop.generators import random_dcop, worked_example
+from cecdpop.model.costs import FORBIDDEN
 from cecdpop.paper.report.rendering import WIDGET
 from cecdpop.viz import walkthrough, widget
 from cecdpop.viz.frames import Frames
 from cecdpop.viz.pseudocode import STEPS, pseudocode
-from cecdpop.viz.replay import PHASES, Replay
+from cecdpop.viz.replay import ALGORITHMS, PHASES, Replay
 from cecdpop.viz.scene import Box, Line, Text, to_svg
 from tests.oracles import brute_force
+from tests.phases.test_value_removal import triangle
 from tests.strategies import problems
 
 
@@ -50,13 +52,14 @@ def test_the_tables_beside_a_util_message_are_those_that_it_adds():
     assert {"from x6", "from x7", "12 + 8 = 20"} <= set(shown[2])
 
 
-@pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 @settings(max_examples=60)
 @given(problem=problems())
 def test_the_terms_shown_add_up_to_the_number_that_the_solver_sent(algorithm, problem):
     replay = Replay(problem, algorithm)
     for event in (step.event for step in replay.steps if step.phase == "UTIL"):
-        sent = [event.content.best + replay.sums.unit * cost for _, cost in event.content.table.entries()]
+        costs = [cost for _, cost in event.content.table.entries() if cost < FORBIDDEN]
+        sent = [event.content.best + replay.sums.unit * cost for cost in costs]
         rows = list(replay.sums.rows(event.sender))
         assert [row.total for row in rows] == pytest.approx(sent, abs=1e-9)
         assert [sum(row.terms) for row in rows] == pytest.approx(sent, abs=1e-9)
@@ -91,7 +94,7 @@ def test_the_widget_brings_a_still():
     assert Image.open(BytesIO(b64decode(bundle["image/png"]))).width < 1100
 
 
-@pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 @settings(max_examples=40)
 @given(problem=problems(decimals=False))
 def test_every_step_of_any_small_problem_draws_and_ends_at_the_optimum(algorithm, problem):
@@ -108,20 +111,22 @@ def test_the_widget_opens_on_a_tour_with_every_phase_and_figure():
     assert set(re.findall(r"Fig. (\d)", " ".join(shown.frames.ideas.values()))) == set("56789")
 
 
-@pytest.mark.parametrize("algorithm", ["cec-dpop", "brc-dpop"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 @settings(max_examples=25)
 @given(problem=problems(decimals=False))
 def test_any_tour_is_short_and_goes_from_the_first_step_to_the_last(algorithm, problem):
     replay = Replay(problem, algorithm)
     positions = Frames(replay, is_tour=True).positions
-    assert positions == sorted(positions) and len(positions) <= 15
+    assert positions == sorted(positions) and len(positions) <= 16
     assert (positions[0], positions[-1]) == (0, len(replay.steps) - 1)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_tour_follows_one_cross_edge_and_keeps_its_ideas_in_order(seed):
     frames = Frames(Replay(random_dcop(6, 3, seed=seed)), is_tour=True)
-    ideas, all_ideas = list(frames.ideas.values()), list(walkthrough().frames.ideas.values())
+    all_ideas = list(walkthrough().frames.ideas.values())
+    # The idea of Fig. 9 has two wordings, for a path that removes pairs and for one that does not.
+    ideas = [all_ideas[11] if "Fig. 9" in idea else idea for idea in frames.ideas.values()]
     assert ideas == [idea for idea in all_ideas if idea in ideas]
     steps = dict(zip(ideas, frames.steps, strict=True))
     introduced, joined, pruned = (steps[all_ideas[k]] for k in (3, 10, 11))
@@ -141,6 +146,20 @@ def test_switching_between_the_tour_and_every_message_keeps_the_place():
     shown.forward.click()
     shown.switch.click()
     assert "Step 10 of 15" in shown.view.value
+    shown.switch.click()
+    assert "Step 61 of 87" in shown.view.value
+
+
+def test_a_walkthrough_is_saved_as_it_is_set(tmp_path):
+    shown = walkthrough(Problem(dict.fromkeys("xy", range(2)), [hard(("x", "y"), "<")], name="<b>mine"))
+    shown.algorithm.value = "dpop"
+    shown.save(tmp_path / "new" / "lecture.html")
+    page = (tmp_path / "new" / "lecture.html").read_text()
+    assert "&lt;b&gt;mine" in page and "<b>mine" not in page and "Depth-first search from x" in page
+    shown.save(str(tmp_path / "lecture.GIF"))
+    assert Image.open(tmp_path / "lecture.GIF").n_frames == len(shown.frames.steps)
+    with pytest.raises(InputError, match=r"ends in \.html or \.gif"):
+        shown.save(tmp_path / "lecture.pdf")
 
 
 def test_controls_recompute_the_run():
@@ -180,10 +199,23 @@ def test_a_users_text_stays_text():
         ({"problem": random_dcop(13, 2)}, "at most 12 variables"),
         ({"problem": worked_example(9)}, "of up to 9"),
         ({"problem": "file.xml"}, "expected a Problem"),
-        ({"algorithm": "dpop"}, "cec-dpop, brc-dpop"),
+        ({"algorithm": "h-dpop"}, "cec-dpop, brc-dpop, dpop"),
         ({"root": "x9"}, "unknown root"),
     ],
 )
 def test_bad_input_is_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         walkthrough(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "strikers", "words"),
+    [("cec-dpop", "bc", "such a row"), ("brc-dpop", "ca", "such a column")],
+)
+def test_the_removal_of_values_is_shown_where_it_removes_some(algorithm, strikers, words):
+    replay = Replay(triangle(), algorithm, "a")
+    told = [step.sentence for step in replay.steps if step.phase == "Pairs"]
+    strikes = [sentence for sentence in told if "strikes out {0, 1}" in sentence]
+    assert sorted(sentence[0] for sentence in strikes) == sorted(strikers) and words in " ".join(strikes)
+    assert sum("that it has {2} left" in sentence for sentence in told) == 4
+    assert "A value that is left in no pair is removed too" in Frames(replay, is_tour=True).ideas.values()

@@ -11,6 +11,7 @@ from sphinx.util.inventory import InventoryFile
 
 from docs.site import build
 from docs.site.pages import adapt_guide
+from tests.pages import faults_of_pages
 from tests.released import offered, surface
 from tests.viz import jupyterlab
 
@@ -81,12 +82,17 @@ def test_every_page_is_there_with_its_pictures_and_nothing_of_this_machine(site)
     for source in [*build.ROOT.glob("docs/*.md"), *build.ROOT.glob("notebooks/*.ipynb")]:
         page = (site / source.relative_to(build.ROOT)).with_suffix(".html").read_text()
         assert page.count("<img") >= source.read_text().count('"image/png": "')
-    for page in site.rglob("*.html"):
-        text = page.read_text()
-        assert str(build.ROOT) not in text
-        for target in re.findall(r'<(?:a|img|link|script)\b[^>]* (?:href|src)="([^"#?]+)', text):
-            assert target.startswith(("data:", "https://")) or (page.parent / target).exists(), (page, target)
-        assert not re.search(r'<(?:img|link|script)\b[^>]*="(?:https?:)?//', text)
+    assert not any(str(build.ROOT) in page.read_text() for page in site.rglob("*.html"))
+    assert faults_of_pages(site) == []
+
+
+def test_the_check_of_pages_finds_each_kind_of_fault(tmp_path):
+    (tmp_path / "b.html").write_text('<h1 id="x">Fine</h1><pre>$ a $</pre>')
+    (tmp_path / "a.html").write_text(
+        '<a href="b.html#x">a</a><a href="b.html#y">b</a><a href="c.html">c</a><img src="//host/d.png">$d^3$'
+    )
+    kinds = [kind for _, kind, _ in faults_of_pages(tmp_path)]
+    assert kinds == ["has no such anchor", "leads nowhere", "needs the network", "shows LaTeX"]
 
 
 def test_a_reader_searches_and_takes_the_tour_with_no_network(site):

@@ -5,12 +5,10 @@ from pathlib import Path
 
 import nbformat
 
+from cecdpop.paper.report.rendering import is_folded
 from docs.site.links import link_guide
 
-# In these notebooks the code is the subject, so none of it is folded away.
-ABOUT_CODE = ("from_scratch", "write_your_own_algorithm", "your_own_experiment")
 SAVED = "*These are the saved outputs of `{}`. To run it, [open it in JupyterLab](../docs/install.md).*"
-MOST_LINES = 15  # of a cell that is shown unfolded in the others
 _FENCE = re.compile(r"(^```.*?^```)", re.DOTALL | re.MULTILINE)
 # Code in backticks is matched too, so that nothing inside it is taken for a link.
 _LINK = re.compile(r"`[^`\n]*`|(?<!!)\[([^\[\]]*)\]\(([^)#\s]*)(#[^)\s]*)?\)")
@@ -30,9 +28,8 @@ def adapt_notebook(path: Path) -> str:
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _adapt_links(cell.source)
-        elif path.stem not in ABOUT_CODE and cell.source.count("\n") >= MOST_LINES:
-            tags = cell.metadata.setdefault("tags", [])
-            tags += [] if "parameters" in tags else ["hide-input"]
+        elif is_folded(cell, path):
+            cell.metadata.setdefault("tags", []).append("hide-input")
     title, _, rest = notebook.cells[0].source.partition("\n")
     notebook.cells[0].source = f"{title}\n\n{SAVED.format(path.name)}\n{rest}"
     return nbformat.writes(notebook)

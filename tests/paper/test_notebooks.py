@@ -19,6 +19,7 @@ from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SAMPLED, SWEEPS
 from cecdpop.paper.verdicts import runtime_verdicts
 from cecdpop.paths import DATA, NOTEBOOKS
 from tests.notebooks.running import run
+from tests.pages import faults_of_pages
 
 pytestmark = pytest.mark.slow
 
@@ -76,8 +77,10 @@ def test_every_item_is_reproduced_in_the_smoke_profile(tmp_path, monkeypatch, ca
     assert "This run agrees with the committed results" in report
     assert report.count("This run differs:") == 20  # two points and two instances give other speed-ups
     links = re.findall(r'href="([^#"]+)"', report)
-    assert len(links) == 3 * pictures + 1 and all((out / link).is_file() for link in links)
-    assert set(re.findall(r'href="#([^"]+)"', report)) <= set(re.findall(r'id="([^"]+)"', report))
+    assert len(links) == 3 * pictures + 1
+    assert faults_of_pages(out) == []
+    page = (out / "notebooks" / "section4_complexity.html").read_text()
+    assert "<math" in page and 'href="../report.html"' in page and "<title>Section 4" in page
 
 
 @pytest.mark.parametrize("name", OTHERS)

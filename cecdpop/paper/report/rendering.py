@@ -1,14 +1,14 @@
-"""A notebook without what belongs to one run, and as a web page that needs nothing else."""
+"""What the report and the manual share: the templates, and a notebook as a reader should meet it."""
 
-import re
 from pathlib import Path
 
 import nbformat
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cecdpop.replacing import write_file
-
 WIDGET = "application/vnd.jupyter.widget-view+json"
+# In these notebooks the code is the subject, so none of it is folded away.
+ABOUT_CODE = ("from_scratch", "write_your_own_algorithm", "your_own_experiment")
+MOST_LINES = 15  # of a cell that is shown unfolded in the others
 TEMPLATES = Environment(
     loader=PackageLoader("cecdpop.paper.report", "."),
     undefined=StrictUndefined,
@@ -37,15 +37,7 @@ def with_lasting_outputs(path: Path) -> nbformat.NotebookNode:
     return nbformat.from_dict(notebook)
 
 
-def render_notebook(path: Path, target: Path | None = None) -> None:
-    """By default beside it. Its links lead to the other notebooks' pages."""
-    from nbconvert import HTMLExporter
-    from pygments.formatters import HtmlFormatter
-
-    exporter = HTMLExporter(template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True)
-    exporter.exclude_anchor_links = True
-    body, _ = exporter.from_notebook_node(with_lasting_outputs(path))
-    body = re.sub(r'(href="\w+)\.ipynb', r"\1.html", body)
-    style = HtmlFormatter().get_style_defs(".highlight")
-    page = TEMPLATES.get_template("page.html.jinja").render(body=body, title=path.stem, style=style)
-    write_file(target or path.with_suffix(".html"), page)
+def is_folded(cell: nbformat.NotebookNode, path: Path) -> bool:
+    """Whether a page folds this cell of the notebook at `path` away, so that its results come sooner."""
+    is_long = cell.cell_type == "code" and cell.source.count("\n") >= MOST_LINES
+    return is_long and path.stem not in ABOUT_CODE and "parameters" not in cell.metadata.get("tags", ())

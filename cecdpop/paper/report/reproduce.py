@@ -15,6 +15,7 @@ from cecdpop.paper import sources
 from cecdpop.paper.report.article import ThisRun, write_report
 from cecdpop.paper.report.batch import run_notebooks
 from cecdpop.paper.report.checks import check_given
+from cecdpop.paper.report.notebook_pages import render_linked_notebooks
 from cecdpop.paper.report.notebooks import items
 from cecdpop.paper.settings import ITEM_SWEEPS, SAMPLED, SIDE_SWEEPS
 from cecdpop.paper.verify import NOTHING, Check, differences
@@ -35,6 +36,7 @@ def reproduce(names: Sequence[str], profile: str, out: str | Path, /, **paramete
     redraw = bool(given.get("redraw"))
     with lock_folder(out := out_folder(given["out"]).resolve()):
         run_notebooks(chosen, out, given)
+        render_linked_notebooks(out / "notebooks")
         tables = {} if redraw else _written_tables(chosen, given["profile"], out)
         check = sum((_against_committed(name, runs) for name, runs in tables.items()), NOTHING)
         report = write_report(out, ThisRun(list(chosen), None if redraw else given["profile"], tables, check))

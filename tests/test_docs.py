@@ -75,4 +75,5 @@ def test_every_line_of_an_algorithm_is_mapped_to_code_that_exists(number, lines)
 def test_the_conda_environment_lists_the_package_dependencies():
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert listed == ["python=3.11", *wanted, "pip", {"pip": ["-e ."]}]
+    listed = [re.sub("-(base|core)>", ">", each) if isinstance(each, str) else each for each in listed]
+    assert listed == ["python=3.11", *wanted, "distributed>=2024.8", "pip", {"pip": ["-e ."]}]

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from cecdpop import solve, to_networkx
+from cecdpop import Problem, hard, propagate, soft, solve, to_networkx
 from cecdpop.generators import random_dcop, worked_example
 from cecdpop.paths import NOTEBOOKS
 from tests.notebooks.running import read, run_cells
@@ -34,6 +34,19 @@ def test_the_numbers_in_the_prose_are_the_codes(names):
 
 def test_it_agrees_with_the_package_on_the_worked_example(names):
     assert names["check"](worked_example(d=4)) == 1  # x5 = 2 with x6 = 1
+
+
+def test_it_removes_the_values_that_the_package_does(names):
+    assert names["triangle"].domains == {"p": [0, 1, 2], "q": [2], "r": [2]}
+    rules = [
+        hard(("x1", "x2"), "="),
+        hard(("x1", "x3"), "="),
+        hard(("x2", "x3"), lambda b, c: b != c or b == 2),
+    ]
+    rules.append(soft(("x3", "x4"), lambda c, d: c * d))
+    theirs = Problem({f"x{i}": range(3) for i in range(1, 5)}, rules)
+    assert propagate(theirs, root="x1").domains["x3"] == (2,)
+    names["check"](theirs)
 
 
 def test_its_example_is_the_walkthroughs(names):

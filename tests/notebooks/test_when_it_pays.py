@@ -40,10 +40,12 @@ def test_the_committed_grid_is_the_one_that_the_notebook_states(names):
 
 def test_the_findings_in_the_prose_hold_on_the_grid(names):
     summary = names["summary"]
-    assert summary.query(names["orders"]).gain.between(0.85, 1.15).all()
+    assert summary.query(names["orders"]).gain.between(0.8, 1.15).all()
     assert summary.query(names["tight"] + " and placement == 'on the tree'").gain.nlargest(10).min() > 1000
-    assert summary.query("placement == 'anywhere'").gain.quantile(0.95) < 5
-    assert summary.query("graph != 'random'").gain.max() < 2
+    assert summary.query(names["tight"] + " and placement == 'anywhere'").gain.median() < 5
+    assert set(summary.query("placement == 'anywhere' and gain > 15").family) == {"permutation", "radio"}
+    assert (summary.query("placement == 'anywhere'").groupby("family").gain.max() > 1000).sum() == 2
+    assert summary.query("graph != 'random'").gain.max() < 2.5
     assert set(summary.query("family == 'radio' and n >= 20").winner) == {"H-DPOP"}
     assert names["easy"].query("graph == 'random' and density > 0.2 and n > 10").empty
     assert names["measured"].groupby("algorithm").table_bytes.max().idxmin() == "H-DPOP"

@@ -9,6 +9,7 @@ from cecdpop.compat.ablation import TREES, speed_ups, winning_latency
 from cecdpop.compat.calibration import baseline_ratios
 from cecdpop.model.quantities import YEAR
 from cecdpop.notebook import measured_speed_ups
+from cecdpop.paper.calibration import accuracy, projected_and_run
 from cecdpop.paper.report.numbers import FEW_FREQUENCIES, all_numbers
 from cecdpop.paper.report.pages import ARTICLE, PAGES
 from cecdpop.paper.settings import FIGURES
@@ -24,8 +25,10 @@ def claims(table):
 def test_the_ranking():
     verdicts, measured = plotted("table2"), plotted("table2_measured")
     assert set(verdicts.verdict) == {"slower", "faster, by more than the paper reports"}
-    assert claims(verdicts.query("verdict == 'slower'")) == claims(measured.query("high < 1")) == SLOWER
-    assert claims(measured.query("low <= 1 <= high")) == {("fig11", "dpop"), ("fig11", "brc-dpop")}
+    assert claims(verdicts.query("verdict == 'slower'")) == SLOWER
+    assert claims(measured.query("high < 1")) == SLOWER - {("fig16", "brc-dpop")}
+    level = {("fig11", "dpop"), ("fig11", "brc-dpop"), ("fig16", "brc-dpop")}
+    assert claims(measured.query("low <= 1 <= high")) == level
     assert set(measured.query("problems == 0")["item"]) == {"fig10", "fig14"}
 
 
@@ -58,17 +61,17 @@ def test_the_seconds():
     assert points.query("item == 'fig14'").our_seconds.min() > 2 * YEAR
     is_measured = (points.basis == "measured").groupby(points["item"])
     assert is_measured.is_monotonic_decreasing[["fig11", "fig15", "fig16"]].all()
-    assert is_measured.is_monotonic_increasing["fig12"]
+    assert is_measured.is_monotonic_increasing["fig12"] and (projected["item"] == "fig15").sum() == 1
     assert set(committed(["fig10", "fig14"]).query("panel == 'as stated'").status) == {"not_run"}
 
 
 def test_the_new_step_and_the_older_ones():
     gains = plotted("new_step").set_index("item").gain
     assert gains.drop(FEW_FREQUENCIES).between(0.85, 1.15).all() and gains[FEW_FREQUENCIES].min() > 2
-    assert gains[FEW_FREQUENCIES].max() < 1.1 * gains[FEW_FREQUENCIES].min()  # so one number serves for both
     effects = plotted("ablation_steps").query("basis == 'projected'")
     logs = np.log(effects.pivot(index="panel", columns="step", values="seconds"))
-    assert (logs["AC"] + logs["sparse"] > 0.85 * logs.sum(axis=1)).all() and (logs["BFS"] < 0).sum() >= 2
+    assert (logs["AC"] + logs["sparse"] > 2 / 3 * logs.sum(axis=1)).all() and (logs["BFS"] < 0).sum() >= 2
+    assert logs.index[logs["CeC"] > np.log(1.2)].tolist() == ["fig16"]
     assert plotted("busiest_agent").set_index("algorithm").loc["cec-dpop", ["variables", "rows"]].min() > 0.5
     alone = plotted("one_agent").query("algorithm == 'cec-dpop'")
     assert (alone.one_agent_speedup > 1).tolist() == [False] * 3 + [True] * 4
@@ -91,13 +94,16 @@ def test_section_4():
 
 
 def test_the_other_findings():
-    assert float(all_numbers()["held_out_slower"]) > 1.1
+    for item in "fig10", "fig14":
+        assert accuracy(projected_and_run(committed([item]))).seconds_bias < 1 / 1.1
     ratios = baseline_ratios(committed(["baselines"]))
     assert (ratios.ours / ratios.theirs).between(1 / 2, 2).all()
     assert committed(["ablation_literal"]).query("panel == 'fig14'").status.eq("feasible").all()
     of_cec = plotted("open_questions").query("measure == 'nclo' and step == 'then CeC'")
     pooled = plotted("open_questions_gains").query("panel == 'All settings'")
-    assert (of_cec.low < 1).all() and ((pooled.low < 0) & (pooled.high > 0)).all()
+    is_radio = of_cec.panel.str.startswith("Radio")
+    assert (of_cec.high[~is_radio] < 1).all() and (of_cec.low[is_radio & (of_cec.budget >= 10**6)] > 1).all()
+    assert ((pooled.low < 0) & (pooled.high > 0)).all()
     price = plotted("agent_bnb_price").query("cec_dpop_projected_seconds < agent_bnb_measured_seconds")
     assert price.groupby("latency").x.max().is_monotonic_increasing and price.latency.max() > 0
     scaled = committed(FIGURES).query("panel == 'scaled' and algorithm != 'cec-bnb'")

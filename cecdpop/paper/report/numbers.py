@@ -47,6 +47,7 @@ def _ranking() -> Numbers:
         "faster": plotted("table2").verdict.isin(FASTER).sum(),
         "measured_comparisons": len(measured),
         "measured_faster": (measured.low > 1).sum(),
+        "measured_slower": (measured.high < 1).sum(),
         "measured_level": ((measured.low <= 1) & (measured.high >= 1)).sum(),
         "measured_gap": percent(ceil(100 * gap)),
     }
@@ -93,7 +94,7 @@ def _steps() -> Numbers:
     shares, alone = plotted("busiest_agent").set_index("algorithm"), plotted("one_agent")
     leads = alone[alone.algorithm == "cec-dpop"].one_agent_speedup
     return {
-        "gain_radio": factor(np.exp(np.log(gains.gain[FEW_FREQUENCIES]).mean())),
+        "gain_radio": span(gains.gain[FEW_FREQUENCIES]),
         "gain_radio_measured": span(gains.measured_gain[FEW_FREQUENCIES]),
         "gain_elsewhere": span(gains.gain.drop(FEW_FREQUENCIES)),
         "gain_elsewhere_measured": span(gains.measured_gain.drop(FEW_FREQUENCIES).dropna()),
@@ -192,6 +193,7 @@ def _extensions() -> Numbers:
         "mb_saving": span(savings.factor[savings.step == "all together"]),
         "mb_settings": len(of_cec),
         "mb_cec_adds": (of_cec.high < 1).sum(),
+        "mb_cec_saves": (of_cec.low > 1).sum(),
         "max_sum_problems": quality.instances["max-sum"],
         "max_sum_answers": quality.feasible["max-sum"],
         "max_sum_gap": percent(quality.gap["max-sum"]),

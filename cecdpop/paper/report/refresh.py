@@ -5,6 +5,9 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -12,8 +15,9 @@ import nbformat
 from cecdpop.estimation import unit_costs
 from cecdpop.experiments.journal import JOURNAL
 from cecdpop.experiments.runner import run_sweep
+from cecdpop.experiments.sweep import Sweep
 from cecdpop.paper.calibration import fit_unit_costs
-from cecdpop.paper.report.batch import run_notebooks
+from cecdpop.paper.report.batch import Chore, run_notebooks
 from cecdpop.paper.report.notebooks import items, parameters_of, run_notebook
 from cecdpop.paper.report.pages import write_pages
 from cecdpop.paper.report.rendering import with_lasting_outputs
@@ -32,16 +36,38 @@ def keep_outputs(executed: Path, target: Path) -> None:
     write_file(target, nbformat.writes(notebook) + "\n")
 
 
+def calibration_spells(journal: Path, count: int) -> list[Chore]:
+    """Deal a third of the calibration's runs into so many spells. Each keeps its runs in the `journal`."""
+    whole = SWEEPS["calibration"]
+    # A part has one more problem at each point than the panel's last, whose runs the journal has by then.
+    parts = [
+        replace(whole, panels=(p,), instances=k + 1)
+        for k in range(whole.instances // 3)
+        for p in whole.panels
+    ]
+    cuts = [len(parts) * k // count for k in range(count + 1)]
+    return [partial(_run_all, parts[start:end], journal) for start, end in pairwise(cuts)]
+
+
+def _run_all(sweeps: Iterable[Sweep], journal: Path) -> None:
+    for sweep in sweeps:
+        run_sweep(sweep, journal=journal, progress=False)
+
+
 def recompute(out: Path, workers: int | None) -> None:
-    """The unit costs come first. No result is replaced until every notebook has run and passed its checks."""
-    # The notebook finds these runs in the journal, so it commits the very times that were fitted.
+    """Make every run, and fit the unit costs. No result is replaced until every notebook has passed."""
+    chosen = {item: path for item, path in items().items() if "profile" in parameters_of(path)}
+    estimates, settings = {"estimates": chosen.pop("estimates")}, {"profile": "paper", "workers": workers}
+    # A machine's speed drifts, so some of the runs that the costs are fitted to are spread among the others.
+    run_notebooks(chosen, out, settings, calibration_spells(out / JOURNAL, len(chosen)))
+    # The rest follow each other as a figure's runs do, since memory that has lain idle can be slow to use.
     fitted = fit_unit_costs(run_sweep(SWEEPS["calibration"], journal=out / JOURNAL, workers=workers))
     write_file(unit_costs.PATH, json.dumps(fitted, indent=2) + "\n")
     unit_costs.unit_costs.cache_clear()
-    chosen = {item: path for item, path in items().items() if "profile" in parameters_of(path)}
     # The runs of many gigabytes are timed with nothing beside them, which would slow the memory.
-    run_notebooks({"estimates": chosen.pop("estimates")}, out, {"profile": "paper", "workers": 1})
-    run_notebooks(chosen, out, {"profile": "paper", "workers": workers})
+    run_notebooks(estimates, out, settings | {"workers": 1})
+    # The notebooks now find their runs in the journal, and turn the counts into seconds by the new costs.
+    run_notebooks(chosen, out, settings)
     _commit(
         (p for p in (out / "results").iterdir() if p.stem in SWEEPS or p.stem.startswith("when_it_pays")),
         COMMITTED,

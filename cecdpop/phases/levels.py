@@ -44,9 +44,18 @@ async def levels(agent: Agent) -> None:
 
     It must follow `cluster_removal` and `lca`.
     """
-    joiners = sorted({joiner(agent, factor) for factor in agent.factors} - {agent.number})
-    level = min((agent.lca[x][1] for x in joiners if x in agent.lca), default=agent.depth)
-    agent.send_all(joiners, Level(level))
+    above = [agent.lca[x][1] for x in _joiners(agent) if x in agent.lca]
+    await share_level(agent, min(above, default=agent.depth))
+
+
+def _joiners(agent: Agent) -> list[int]:
+    """The other agents that join a constraint on the agent's variable."""
+    return sorted({joiner(agent, factor) for factor in agent.factors} - {agent.number})
+
+
+async def share_level(agent: Agent, level: int) -> None:
+    """Tell the agent's `level` to those who join its constraints, and learn the levels that it needs."""
+    agent.send_all(_joiners(agent), Level(level))
     others = {x for factor in joined_by(agent) for x in factor.scope} - {agent.number}
     told = await agent.gather(Level, len(others))
     agent.levels = {agent.number: level} | {x: message.level for x, message in told}

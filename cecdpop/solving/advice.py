@@ -22,7 +22,7 @@ _BY_LIMIT = {
 }
 _IF_TOO_LARGE = f'Try --algorithm {BNB}, or solve(problem, "{BNB}"), which searches in bounded memory.'
 TRIES, TRY_SECONDS = 4, 2  # at other roots, and for all of them together
-MOST_CONSTRAINTS = 20_000  # with more, not one try would end in time
+MOST_CONSTRAINTS = 5_000  # with more, setting up a try could itself overrun a time limit
 
 
 def add_advice(job: Job, result: Result) -> Result:
@@ -42,6 +42,7 @@ def _root_that_fits(job: Job) -> str:
     if len(job.problem.constraints) > MOST_CONSTRAINTS:
         return ""
     clock = Meter(job.clock.remaining().within(TRY_SECONDS))
+    clock.check_time()
     network, budget = cost_network(job.problem), job.settings.budget
     algorithm = variant(job.algorithm, job.without)
     for root in _outlying_variables(network):

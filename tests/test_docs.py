@@ -12,6 +12,7 @@ import yaml
 from cecdpop.cli import main
 from cecdpop.paper.report.article import as_markdown
 from cecdpop.paper.report.pages import ARTICLE, PAGES, filled
+from cecdpop.paper.report.rendering import FIGURE_LINK
 from cecdpop.paths import DATA, NOTEBOOKS
 
 pytestmark = pytest.mark.slow
@@ -41,7 +42,9 @@ def test_links_resolve(page):
         target = (page.parent / name if name else page).resolve()
         assert target.exists()
         assert not anchor or anchor in anchors(target)
-        assert page.suffix == ".md" or target.parent == NOTEBOOKS, "a copied notebook has only its fellows"
+        if page.suffix == ".ipynb":  # a copy has only its fellows, and the figure that it opens with
+            attached = FIGURE_LINK.findall(nbformat.read(page, 4).cells[0].source)
+            assert target.parent == NOTEBOOKS or target.name in attached
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -54,9 +54,9 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="*",
         metavar="ITEM",
         help=(
-            "the notebooks to run: fig01_04, fig05_09, fig10 to fig16, table1, table2, new_step, ablation, "
-            "problem_size, section4, estimates, open_questions, why_it_wins, agent_bnb, from_scratch or "
-            "when_it_pays (default: all)"
+            "the notebooks to run: fig01_04, fig05_09, fig10 to fig16, table1, table2, readings, new_step, "
+            "ablation, problem_size, section4, estimates, open_questions, why_it_wins, agent_bnb, "
+            "from_scratch or when_it_pays (default: all)"
         ),
     )
     reproducing.add_argument(

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cecdpop.compat.settings import PROFILES, SWEEPS, Profile
+from cecdpop.compat.settings import PROFILES, SIDE_SWEEPS, SWEEPS, Profile
 from cecdpop.errors import InputError, require_integer, require_number, unknown
 from cecdpop.experiments.arguments import check_size, recorded_arguments
 from cecdpop.experiments.sweep import Panel, Sweep, takes_argument
 from cecdpop.model.budget import Budget
-from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SCALED, SIDE_SWEEPS, STATED
+from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SCALED, STATED
 from cecdpop.solving.algorithms import checked_steps, known_names, may_be_random, split_name, takes_order
 
 WITH_MATRICES = ("brc-dpop", "cec-dpop")

@@ -42,6 +42,7 @@ SWEEPS = {
     item: replace(sweep, panels=tuple(_with_parameter(item, panel) for panel in sweep.panels))
     for item, sweep in settings.SWEEPS.items()
 }
+SIDE_SWEEPS = settings.SIDE_SWEEPS | {"table2": ("robustness",)}
 # The points of the paper's figures at which the ablation is projected.
 ABLATED = {panel.name: panel.values[0] for panel in SWEEPS["ablation_steps"].panels if panel.name in FIGURES}
 MAX_SUM = "open_max_sum"

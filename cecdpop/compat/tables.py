@@ -298,3 +298,12 @@ def mean_pairs(runs: pd.DataFrame) -> pd.DataFrame:
     ours = groups.mean().join(groups.sem().add_suffix("_se")).astype(float).reset_index()
     table = pd.concat([printed_pairs(), ours], ignore_index=True)
     return table[ours.columns].assign(reduction=100 - 100 * table.after / table.before)
+
+
+def share_table(shares: pd.DataFrame) -> pd.DataFrame:
+    """The shares that each algorithm's busiest agent holds."""
+    rows = [
+        (label(r.algorithm), *(f"{share:.0%}" for share in (r.variables, r.constraints, r.rows)))
+        for r in shares.itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["The busiest agent of", "Variables", "Constraints", "Work"])

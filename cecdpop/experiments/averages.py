@@ -5,7 +5,7 @@ import pandas as pd
 
 from cecdpop.experiments.measure import NOT_RUN
 from cecdpop.experiments.statistics import interval, student_quantile
-from cecdpop.experiments.store import ANSWERED, POINT
+from cecdpop.experiments.store import ANSWERED, POINT, proved_seconds
 from cecdpop.model.outcome import Status
 
 _MEASURED = ["seconds", "bytes", "largest_table_rows", "messages", "rows_visited", "nclo", "values_used"]
@@ -15,7 +15,7 @@ _PROJECTED = ["projected_seconds", "projected_nclo", "projected_table_bytes", "p
 def blank_unfinished(runs: pd.DataFrame) -> pd.DataFrame:
     """Blank the measures of unfinished runs, and add `seconds`: simulated runtime, or cec-bnb's CPU time."""
     done = runs.status.isin(ANSWERED)
-    runs = runs.assign(seconds=runs.simulated_seconds.fillna(runs.cpu_seconds), bytes=runs.message_bytes)
+    runs = runs.assign(seconds=proved_seconds(runs), bytes=runs.message_bytes)
     return runs.assign(
         **{column: runs[column].astype(float).where(done) for column in [*_MEASURED, "cpu_seconds"]}
     )

@@ -10,7 +10,7 @@ from cecdpop.errors import warn_caller
 from cecdpop.experiments import measure, plots
 from cecdpop.experiments.agreement import refuted_rows
 from cecdpop.experiments.measure import ERROR, Row
-from cecdpop.experiments.store import ANSWERED, SHARES, is_beyond_floats, make_frame
+from cecdpop.experiments.store import SHARES, is_beyond_floats, make_frame, proved_seconds
 from cecdpop.model.outcome import Status
 from cecdpop.replacing import replacing
 from cecdpop.solving.algorithms import BNB
@@ -44,7 +44,7 @@ def comparison_frame(rows: Sequence[Row]) -> pd.DataFrame:
     runs.insert(4, "agrees", ~refuted_rows(runs, ["problem"]))
     if not any(map(is_beyond_floats, runs.objective)):
         runs["objective"] = pd.to_numeric(runs.objective)
-    return runs.drop(columns="magnitude").assign(seconds=_seconds(runs))
+    return runs.drop(columns="magnitude").assign(seconds=proved_seconds(runs))
 
 
 def sweep_frame(rows: Sequence[Row]) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def add_record_columns(runs: pd.DataFrame, recorded: pd.DataFrame, rows: Sequenc
     proved = recorded.objective.where((recorded.algorithm == BNB) & (recorded.status == Status.OPTIMAL))
     added = recorded.assign(
         is_saved=[row.get("is_saved", False) for row in rows],
-        seconds=_seconds(recorded),
+        seconds=proved_seconds(recorded),
         optimum=proved.groupby(runs.problem).transform("first"),
     )
     others = runs.columns.difference(["problem", *added.columns], sort=False)
@@ -88,11 +88,6 @@ def save_comparison(runs: pd.DataFrame, out: Path, varies: str = "") -> None:
             cells = pd.DataFrame({c: pd.Series(map(_as_text, frame[c]), dtype=object) for c in frame})
             cells.to_csv(unfinished, index=False, errors="backslashreplace")
     plots.save_all(runs, out, varies)
-
-
-def _seconds(runs: pd.DataFrame) -> pd.Series:
-    """The time to a proved answer. A run that was refused or stopped has none, so it cannot look fast."""
-    return runs.simulated_seconds.fillna(runs.cpu_seconds).where(runs.status.isin(ANSWERED))
 
 
 def _as_text(cell: object) -> object:

@@ -198,7 +198,7 @@ def _load_table(folder: Path, item: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     return _load_once(folder / f"{item}.csv", *(each.stat().st_mtime_ns for each in folder.glob(f"{item}.*")))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=4)  # a notebook may go to and fro between a few tables
 def _load_once(path: Path, *times_changed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
     held = load_runs(path)
     about, held.attrs = held.attrs, {}  # pandas would copy them at every step

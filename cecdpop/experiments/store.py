@@ -84,6 +84,11 @@ def as_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     return table.round(dict.fromkeys(TIMES, 9))  # the clock counts nanoseconds
 
 
+def proved_seconds(runs: pd.DataFrame) -> pd.Series:
+    """The time to a proved answer. A run that was refused or stopped has none, so it cannot look fast."""
+    return runs.simulated_seconds.fillna(runs.cpu_seconds).where(runs.status.isin(ANSWERED))
+
+
 def save_runs(runs: pd.DataFrame, path: str | Path) -> None:
     """Write the `runs` to `path` as CSV, with their environment and settings beside them as JSON."""
     path = Path(path)

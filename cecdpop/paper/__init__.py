@@ -11,7 +11,8 @@ from cecdpop.paper.phase_counts import count_phases
 from cecdpop.paper.profiles import stated_options, sweep_options, thin_out
 from cecdpop.paper.robustness import check_directions
 from cecdpop.paper.settings import COMMITTED, compared_in, is_papers, problems
-from cecdpop.paper.sources import committed, plotted, source_of
+from cecdpop.paper.solvable_problems import solvable_dcop
+from cecdpop.paper.sources import committed, plotted, real_runs_to_show, source_of
 from cecdpop.paper.verdicts import verdicts_on
 from cecdpop.paper.verify import recheck
 
@@ -32,7 +33,9 @@ __all__ = [
     "problems",
     "projected_and_run",
     "published_points",
+    "real_runs_to_show",
     "recheck",
+    "solvable_dcop",
     "source_of",
     "stated_options",
     "sweep_options",

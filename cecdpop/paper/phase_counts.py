@@ -1,4 +1,4 @@
-"""What each of CeC-DPOP's phases before UTIL costs all agents together, for the bounds of Section 4."""
+"""What each of an algorithm's phases before UTIL costs all agents together, for the bounds of Section 4."""
 
 from collections import Counter
 from typing import Any, cast
@@ -9,9 +9,10 @@ from cecdpop.model.budget import Budget
 from cecdpop.model.costs import cost_network
 from cecdpop.model.problem import Problem
 from cecdpop.phases.agent import Agent
+from cecdpop.running.placement import Order, priorities
 from cecdpop.running.run import Run
 from cecdpop.simulator import Simulator
-from cecdpop.solving.algorithms import ALGORITHMS
+from cecdpop.solving.algorithms import variant
 
 
 class _AddingSimulator(Simulator[Agent]):
@@ -28,8 +29,10 @@ class _AddingSimulator(Simulator[Agent]):
         return super().account(process, messages_read, cpu_seconds)
 
 
-def count_phases(problem: Problem) -> pd.DataFrame:
-    """Run CeC-DPOP on a `problem` up to UTIL, with an agent for each variable, and count the work.
+def count_phases(problem: Problem, algorithm: str = "cec-dpop", order: Order = None) -> pd.DataFrame:
+    """Run an `algorithm` on a `problem` up to UTIL, with an agent for each variable, and count the work.
+
+    The `order` is that of a depth-first tree, as in `solve`.
 
     There is a row for each phase. `operations` are the entries of constraints and matrices that all agents
     read, and `messages` are all that they send. The other columns split the messages by kind.
@@ -38,11 +41,12 @@ def count_phases(problem: Problem) -> pd.DataFrame:
     >>> int(count_phases(worked_example()).CrossMatrix["cross_edge_consistency"])
     2
     """
-    algorithm = ALGORITHMS["cec-dpop"]
-    run = Run(cost_network(problem), problem.variables, algorithm, None, Budget(), simulator=_AddingSimulator)
+    chosen, network = variant(algorithm), cost_network(problem)
+    ranks = priorities(order, problem.variables, chosen)
+    run = Run(network, network.names, chosen, None, Budget(), simulator=_AddingSimulator, priorities=ranks)
     run.prepare()
     simulator = cast(_AddingSimulator, run.simulator)
-    phases = [phase.__name__ for phase in algorithm.phases]
+    phases = [phase.__name__ for phase in chosen.phases]
     kinds = pd.Series(simulator.messages_in).unstack(fill_value=0).reindex(phases, fill_value=0)
     totals = {
         "operations": [simulator.operations_in[phase] for phase in phases],

@@ -24,7 +24,10 @@ class Reduction:
 
 
 def paired_reduction(ours: pd.DataFrame, theirs: pd.DataFrame) -> Reduction | None:
-    """Over the points at which both have every instance, or None if there is no such point.
+    """Give the reduction from the mean of `theirs` to the mean of `ours`, with its 95% interval.
+
+    Each table has a row for each instance and a column for each point. Only the points at which both have
+    every instance count, and the result is None if there is no such point.
 
     The bootstrap draws instances within each point, and the same ones for both sides.
     """

@@ -1,6 +1,7 @@
-"""The settings of the experiments, as their notebooks committed them beside the results."""
+"""The settings of the experiments: those that the paper states, and those of the committed results."""
 
 import re
+import tomllib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -11,22 +12,24 @@ from cecdpop import generators
 from cecdpop.errors import unknown
 from cecdpop.experiments.records import sweep_from_record
 from cecdpop.experiments.store import load_settings
-from cecdpop.experiments.sweep import Panel, Sweep
+from cecdpop.experiments.sweep import Sweep
 from cecdpop.generators import random_dcop, rlfa
 from cecdpop.model.problem import Problem
 from cecdpop.notebook.words import listed
 from cecdpop.paper.brc_problems import brc_random
+from cecdpop.paper.solvable_problems import solvable_dcop
 from cecdpop.paths import DATA
 
 COMMITTED = DATA / "results"  #: The folder of the committed tables of runs.
 COMMITTED_FIGURES = DATA.parent / "figures"
 STATED, SCALED = "as stated", "scaled"
 PAPERS_MEMORY = 16_000_000_000
-
+_PAPERS = tomllib.loads((DATA / "paper" / "settings.toml").read_text(encoding="utf-8"))
 
 GENERATORS: dict[str, Callable[..., Problem]] = {
     **{name: getattr(generators, name) for name in generators.__all__},
     "brc_random": brc_random,
+    "solvable_dcop": solvable_dcop,
 }
 AXES = {
     "n": "Number of variables",
@@ -60,6 +63,7 @@ _FIGURES = [f"fig{number}" for number in range(10, 17)]
 ITEM_SWEEPS = {
     **{item: (item,) for item in (*_FIGURES, "table1")},
     "ablation": ("ablation_steps", "ablation_latency", "ablation_literal"),
+    "readings": ("readings", "readings_real", "robustness"),
     "new_step": ("new_step",),
     "problem_size": ("problem_size",),
     "section4": ("section4",),
@@ -69,9 +73,9 @@ ITEM_SWEEPS = {
     "estimates": ("calibration", "large_runs", "baselines"),
     "open_questions": (*(f"open_memory_{size}" for size in ("1gb", "1mb", "250kb", "80kb")), "open_max_sum"),
 }
-SIDE_SWEEPS = {"fig13": ("planting",), "table2": ("robustness",)}
+SIDE_SWEEPS = {"fig13": ("planting",)}
 # Too long to repeat at every reading: but for the paper profile, their notebooks recheck a sample.
-SAMPLED = ("agent_bnb", "why_it_wins", "new_step", "problem_size")
+SAMPLED = ("agent_bnb", "why_it_wins", "new_step", "problem_size", "readings")
 SWEEPS = {
     name: _committed_sweep(name) for names in (*ITEM_SWEEPS.values(), *SIDE_SWEEPS.values()) for name in names
 }
@@ -83,7 +87,7 @@ SETTINGS_BEFORE_FORMAT_3 = {("fig14", SCALED): {"n": 9, "density": 0.5}}
 
 
 def problems(figure: str, values: Iterable[float] | None = None, **changes: Any) -> dict[str, Any]:
-    """Give the first four arguments of `sweep`, as a figure's notebook committed them.
+    """Give the first four arguments of `sweep`, as the paper states them for a figure.
 
     Parameters
     ----------
@@ -97,12 +101,12 @@ def problems(figure: str, values: Iterable[float] | None = None, **changes: Any)
     >>> problems("fig15", [0.5], d=12)["fixed"]
     {'d': 12, 'n': 20}
     """
-    panel = _committed_panel(figure)
+    stated = _stated(figure)
     return {
-        "generator": panel.generator,
-        "varies": panel.varies,
-        "values": list(panel.values if values is None else values),
-        "fixed": {**panel.fixed, **changes},
+        "generator": GENERATORS[stated["generator"]],
+        "varies": stated["varies"],
+        "values": list(stated["values"] if values is None else values),
+        "fixed": stated["fixed"] | changes,
     }
 
 
@@ -112,8 +116,7 @@ def compared_in(figure: str) -> list[str]:
     >>> compared_in("fig12")
     ['brc-dpop', 'h-dpop', 'cec-dpop']
     """
-    _committed_panel(figure)
-    return list(SWEEPS[figure].algorithms)
+    return list(_stated(figure)["algorithms"])
 
 
 def is_papers(runs: pd.DataFrame, figure: str) -> bool:
@@ -121,23 +124,20 @@ def is_papers(runs: pd.DataFrame, figure: str) -> bool:
 
     It may leave out some of the points, and have any name, algorithms, seed and number of instances.
     """
-    (ours,), papers = runs.attrs["settings"].values(), _committed_panel(figure)
-    is_alike = (ours["generator"], ours["varies"], ours["fixed"]) == (
-        papers.generator.__name__,
-        papers.varies,
-        papers.fixed,
-    )
-    return is_alike and set(ours["values"]) <= set(papers.values)
+    (ours,), papers = runs.attrs["settings"].values(), _stated(figure)
+    is_alike = all(ours[key] == papers[key] for key in ("generator", "varies", "fixed"))
+    return is_alike and set(ours["values"]) <= set(papers["values"])
 
 
-def _committed_panel(figure: str) -> Panel:
-    item, _, name = str(figure).partition("/")
-    if item not in (*FIGURES, "table1"):
+def _stated(figure: str) -> dict[str, Any]:
+    """The settings of a figure in data/paper/settings.toml, or those of its smaller problems."""
+    item, _, panel = str(figure).partition("/")
+    if item not in _PAPERS:
         raise unknown("figure", item, FIGURES)
-    panels = {panel.name: panel for panel in SWEEPS[item].panels}
-    if (name or STATED) not in panels:
-        raise unknown("panel", name, panels)
-    return panels[name or STATED]
+    panels = [STATED, SCALED] if SCALED in _PAPERS[item] else [STATED]
+    if panel and panel not in panels:
+        raise unknown("panel", panel, panels)
+    return _PAPERS[item] | _PAPERS[item].get(panel, {})
 
 
 def title(item: str) -> str:

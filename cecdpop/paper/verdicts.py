@@ -9,7 +9,7 @@ import pandas as pd
 
 from cecdpop.experiments.statistics import SpeedUp, mean_speed_up, pivot_by_instance, speed_up
 from cecdpop.paper.curves import as_speed_up, claimed_ranges
-from cecdpop.paper.settings import FIGURES, STATED
+from cecdpop.paper.settings import STATED, problems
 from cecdpop.solving.algorithms import label
 
 #: The rule of the verdicts on runtime, as Markdown.
@@ -49,7 +49,7 @@ class Claim(NamedTuple):
 
 def judge(claim: Claim, found: SpeedUp) -> Verdict:
     """By the rule above."""
-    if pd.isna(found.low) or not set(FIGURES[claim.item].panels[0].values) <= set(found.points.index):
+    if pd.isna(found.low) or not set(problems(claim.item)["values"]) <= set(found.points.index):
         return Verdict.NONE
     if found.high < 1:
         return Verdict.SLOWER

@@ -34,7 +34,7 @@ from cecdpop.experiments.sweep import Sweep
 from cecdpop.experiments.tasks import Task, perform, plug_ins_among
 from cecdpop.extensions import one_agent
 from cecdpop.model.budget import Budget
-from cecdpop.paper import sources
+from cecdpop.paper import root_assigns, sources
 from cecdpop.paper.settings import GENERATORS, ITEM_SWEEPS, SETTINGS_BEFORE_FORMAT_3, SIDE_SWEEPS, SWEEPS
 from cecdpop.solving.algorithms import checked_steps, split_name
 from cecdpop.solving.memory import free_bytes
@@ -225,6 +225,8 @@ def _sweep_of(row: Any, about: Mapping[Any, Any]) -> Sweep:
         raise unknown("item", row.item, SWEEPS)
     if row.algorithm == one_agent.NAME:
         register_algorithm(one_agent.NAME, one_agent.PHASES, "sparse")
+    if row.algorithm in root_assigns.NAMES.values():
+        root_assigns.register()
     checked_steps(*split_name(str(row.algorithm)))
     if row.panel in about["settings"]:
         sweep = sweep_from_record(row.item, row.panel, about["settings"][row.panel], GENERATORS)

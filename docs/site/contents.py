@@ -42,6 +42,7 @@ CONTENTS = {
         "notebooks/section4_complexity",
     ],
     "Our experiments": [
+        "notebooks/readings",
         "notebooks/new_step",
         "notebooks/ablation",
         "notebooks/why_it_wins",

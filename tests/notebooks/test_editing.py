@@ -1,4 +1,4 @@
-"""A reader can edit any cell, run it again, or make a copy their own, and no label turns false."""
+"""A reader can edit a figure's cells and run them again, and the template takes any experiment."""
 
 import re
 
@@ -22,41 +22,23 @@ def words_on(figure):
     return " | ".join(text.get_text() for text in texts)
 
 
-def test_medians_of_bytes_are_drawn_and_labelled_as_such(tmp_path):
-    edits = {'quantity = "seconds"': 'quantity = "table_bytes"', 'estimator = "mean"': 'estimator = "median"'}
-    names, _ = run("fig11", "figure", edits | {"palette=palette": 'palette="Set2"'}, out=tmp_path, **TINY)
-    medians = names["runs"].query("algorithm == 'dpop'").groupby("x").projected_table_bytes.median()
-    assert np.allclose(names["axes"]["projected"].lines[0].get_ydata(), medians)
-    words = words_on(names["figure"])
-    assert "Bytes of all tables" in words and "medians of 5 problems" in words
-    assert not re.search(r"runtime|second|year|geometric|95%", words)
-
-
-def test_a_copy_sweeps_another_argument_under_its_own_name(tmp_path):
-    edits = {
-        'name = "fig11"': 'name = "mine"; hard = planted = None',
-        'random_dcop, "density"': 'random_dcop, "d"',
-    }
-    edits['"hard": hard, "hard_share_of": hard_share_of, "planted": planted'] = '"density": 0.6'
-    names, _ = run("fig11", None, edits, out=tmp_path, **TINY | {"stated_values": [2, 4]})
-    assert {(row["d"], row["density"]) for row in names["runs"].arguments} == {(2, 0.6), (4, 0.6)}
-    assert "Domain size" in words_on(names["figure"]) and "Fig. 11" not in words_on(names["figure"])
-    assert {path.stem for path in tmp_path.glob("[fr]*/*")} == {"mine", "mine_counts"}
-
-
-def test_problems_without_a_solution_pass_the_check(tmp_path):
-    edits = {'random_dcop, "density"': 'cecdpop.generators.graph_colouring, "density"'}
-    edits['"hard": hard, "hard_share_of": hard_share_of, "planted": planted'] = '"hard": True'
-    names, shown = run("fig11", None, edits, out=tmp_path, **TINY)
-    assert len(names["infeasible"]) and f"found none either: {len(names['infeasible'])}." in shown
+def test_another_column_is_plotted_by_editing_the_line_that_plots(tmp_path):
+    edits = {'"projected_seconds", "Simulated runtime (s)"': '"projected_table_bytes", "Bytes of all tables"'}
+    names, _ = run("fig11", "figure", edits | {"nb.mark_durations(ax)": ""}, out=tmp_path, **TINY)
+    logs = np.log(names["runs"].query("algorithm == 'dpop'").set_index("x").projected_table_bytes)
+    projected = names["figure"].axes[0]
+    assert np.allclose(projected.lines[0].get_ydata(), np.exp(logs.groupby("x").mean()))
+    assert "Bytes of all tables" in words_on(projected) and not re.search(
+        "runtime|second", words_on(projected)
+    )
 
 
 def test_a_search_and_a_local_search_are_run_on_every_problem_and_drawn(tmp_path):
     names, _ = run("fig11", "figure", algorithms=["dpop", "agent-bnb", "dsa"], out=tmp_path, **TINY)
     assert "not_run" not in set(names["runs"].status)
-    dots, crosses = (marks.get_offsets() for marks in names["axes"]["measured"].collections[:2])
-    assert (len(dots), len(crosses)) == (20, 10)
-    assert "Crosses have no proof" in words_on(names["figure"])
+    dots, crosses = (marks.get_offsets() for marks in names["figure"].axes[-1].collections)
+    assert (dots[:, 1].count(), crosses[:, 1].count()) == (20, 10)
+    assert "Measured (this run)" in words_on(names["figure"])
 
 
 def test_the_template_compares_a_local_search_with_a_search(tmp_path):

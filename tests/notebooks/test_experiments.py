@@ -25,6 +25,7 @@ POINT = {"n": [8], "d": [6], "density": [0.6], "hard": [0.2]}
         *FIGURES,
         "table1",
         "table2",
+        "readings",
         "ablation",
         "agent_bnb",
         "why_it_wins",
@@ -78,7 +79,10 @@ def test_each_setting_changes_the_problems(item, tmp_path):
 def test_other_settings_have_no_claim_beside_them_and_can_be_verified(item, changes, tmp_path):
     names, shown = run(item, profile="smoke", out=tmp_path, **changes)
     assert "not the paper's settings" in shown
-    assert "the paper: from" not in shown and "paper low" not in shown and "ommitted results" not in shown
+    assert (
+        "ommitted results" not in shown and "paper low" not in shown and "what the paper reports" not in shown
+    )
+    assert item == "table1" or names["verdicts"].empty
     assert "NOT THE PAPER'S SETTINGS" in names["figure"].get_suptitle()
     drawn = pd.read_csv(tmp_path / "figures" / f"{item}.csv")
     assert list(drawn) == list(plotted(item)) and set(drawn.x) == set(changes["stated_values"])
@@ -94,23 +98,20 @@ def test_the_order_changes_only_the_depth_first_baselines(tmp_path):
     assert textbook.algorithm[differs].tolist() == ["dpop", "brc-dpop"]
 
 
-def test_the_committed_real_runs_stand_in_only_for_the_usual_settings(tmp_path):
-    given = {"profile": "smoke", "stated_values": [0.9], "out": tmp_path}
-    names, _ = run("fig12", "figure", **given)
+def test_a_short_run_shows_the_committed_real_runs_and_its_csv_says_so(tmp_path):
+    names, _ = run("fig12", "figure", profile="smoke", instances=30, stated_values=[0.9], out=tmp_path)
     assert "Measured (committed results)" in names["figure"].legends[0].get_title().get_text()
-    committed = plotted("fig12").query("x == 0.9").set_index("algorithm").seconds_median
-    assert names["numbers"].set_index("algorithm").seconds_median.to_dict() == pytest.approx(
-        committed.to_dict()
+    assert "(this run, smoke profile)" in names["figure"].get_suptitle()
+    committed = plotted("fig12").query("x == 0.9").reset_index(drop=True)
+    pd.testing.assert_frame_equal(
+        pd.read_csv(tmp_path / "figures" / "fig12.csv"), committed, check_dtype=False
     )
-    for change in {"seed": 1}, {"order": None}, {"latency": 1}, {"instances": 1}:
-        assert run("fig12", "medians", **given, **change)[0]["timed_source"] == "this run, smoke profile"
 
 
-def test_a_short_run_and_the_committed_results_are_told_apart(tmp_path):
+def test_a_short_run_says_that_its_numbers_are_its_own(tmp_path):
     names, shown = run("fig14", profile="smoke", out=tmp_path)
-    points = {whose: ratio.points for (whose, _), ratio in names["rows"].items()}
-    assert points == {"this run, smoke profile": 2, "committed results": 5}
-    assert "Finding (this run, smoke profile)" in shown and "The points are d = [28, 31]" in shown
+    assert "Finding (this run, smoke profile)" in shown
+    assert "Source: this run, smoke profile, with 2 problems at each of [28, 31]" in shown
     assert sorted(set(names["small"].x)) == [28, 31]
     assert {row["n"] for row in names["runs"].arguments} == {20}
     assert {row["n"] for row in names["small"].arguments} == {7}
@@ -120,9 +121,9 @@ def test_a_short_run_and_the_committed_results_are_told_apart(tmp_path):
     ("algorithms", "words"),
     [
         (["dpop", "h-dpop"], "H-DPOP is projected to be"),
-        (["dpop", "bfs-dpop", "dsa"], "BFS-DPOP is projected to be"),
-        (["cec-bnb"], "nothing to compare"),
-        (["dpop"], "nothing to compare"),
+        (["dpop", "dsa", "bfs-dpop"], "BFS-DPOP is projected to be"),
+        (["cec-bnb"], "Real runs that found the optimum that cec-bnb proves: 2"),
+        (["dpop"], "Real runs that found the optimum that cec-bnb proves: 2"),
     ],
 )
 def test_any_algorithms_can_be_compared(algorithms, words, tmp_path):
@@ -137,7 +138,7 @@ def test_table_2_without_a_pair_to_compare_still_draws(algorithm, tmp_path):
         for name, sweep in FIGURES.items()
     }
     given = {"algorithms": [algorithm], "instances": 1, "stated_values": values, "profile": "smoke"}
-    assert "nothing to compare" in run("table2", out=tmp_path, **given)[1]
+    assert "cover 0 of the paper's 20 comparisons" in run("table2", out=tmp_path, **given)[1]
 
 
 def test_a_redraw_projects_the_points_that_are_not_committed_and_says_so(tmp_path):
@@ -149,11 +150,11 @@ def test_a_redraw_projects_the_points_that_are_not_committed_and_says_so(tmp_pat
 
 
 def test_a_wrong_optimum_stops_the_notebook(tmp_path):
-    names, _ = run("fig12", "small", redraw=True, stated_values=[0.9], scaled_values=[0.9], out=tmp_path)
+    names, _ = run("fig12", "both", redraw=True, stated_values=[0.9], scaled_values=[0.9], out=tmp_path)
     check = read("fig12").cells[-1]
     assert "found the optimum that cec-bnb proves: 1" in run_cell(check, names)
     with pytest.raises(AssertionError, match="does not confirm"):
-        run_cell(check, names | {"runs": names["runs"].assign(objective=names["runs"].objective + 1)})
+        run_cell(check, names | {"both": names["both"].assign(objective=names["both"].objective + 1)})
 
 
 def test_a_redraw_with_another_seed_gives_a_result(tmp_path):
@@ -201,9 +202,20 @@ def test_the_steps_averages_multiply_to_the_whole_gain():
 
 
 def test_every_table_of_runs_belongs_to_a_notebook():
-    assert {name for names in ITEM_SWEEPS.values() for name in names} | {"planting", "robustness"} == set(
-        SWEEPS
-    )
+    assert {name for names in ITEM_SWEEPS.values() for name in names} | {"planting"} == set(SWEEPS)
     assert {
         path.stem for path in COMMITTED.glob("*.json") if not path.stem.startswith("when_it_pays")
     } == set(SWEEPS)
+
+
+def test_the_readings_are_computed_for_other_problems(tmp_path):
+    given = {"figures": ["fig12"], "instances": 1, "seed": 1, "most_seconds": 0.01, "profile": "smoke"}
+    edits = {'paper.stated_options("paper"': 'paper.stated_options("smoke"'}  # it solves only the tiny ones
+    names, _ = run("readings", "medians", edits, out=tmp_path, **given)
+    grid = names["grid"].set_index(["reading", "baseline"])
+    assert "this run" in names["source"] and grid.basis["signed", "h-dpop"] == "as main"
+    dense = names["runs"]["variants", "fig12"].query("algorithm.str.endswith('sparse-tables')")
+    seconds = dense.pivot(index="x", columns="algorithm", values="projected_seconds")
+    assert grid.speedup["dense tables", "brc-dpop"] == pytest.approx(
+        (seconds.iloc[:, 0] / seconds.iloc[:, 1]).prod() ** (1 / len(seconds))
+    )

@@ -1,23 +1,31 @@
 """The committed results are the whole paper profile, on the seeds and versions that the project names."""
 
+from itertools import product
+
 import pandas as pd
 import pytest
 
-from cecdpop.compat.parameters import configure
-from cecdpop.compat.sources import committed_runs
 from cecdpop.experiments.agreement import check_planted
+from cecdpop.experiments.store import RUN, load_runs
 from cecdpop.paper.curves import published_points
-from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SAMPLED, SCALED, STATED, SWEEPS
+from cecdpop.paper.settings import COMMITTED, FIGURES, SCALED, STATED, SWEEPS
 from cecdpop.paper.sources import committed, plotted
 from cecdpop.paths import DATA
 
 
-@pytest.mark.parametrize(
-    "item", [name for name in SWEEPS if not any(name in ITEM_SWEEPS[item] for item in SAMPLED)]
-)
+@pytest.mark.parametrize("item", SWEEPS)
 def test_every_run_of_the_paper_profile_is_there_once(item):
-    runs = committed_runs(configure(item, "paper"))
-    assert (len(runs), runs.attrs["new"]) == (len(committed([item])), 0)
+    runs, sweep = load_runs(COMMITTED / f"{item}.csv"), SWEEPS[item]
+    wanted = {
+        (item, panel.name, x, instance, name)
+        for panel in sweep.panels
+        for x, instance, name in product(
+            panel.values, range(sweep.instances_of(panel)), sweep.algorithms_of(panel)
+        )
+    }
+    held = list(runs[RUN].itertuples(index=False, name=None))
+    assert len(set(held)) == len(held) and wanted <= set(held)
+    assert {name for *_, name in set(held) - wanted} <= {"cec-bnb"}  # which checks the others
     pinned = (DATA.parent / "requirements.lock").read_text().split()
     assert all(f"{name}=={runs.attrs['environment'][name]}" in pinned for name in ("numpy", "numba"))
 

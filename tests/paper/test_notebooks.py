@@ -1,22 +1,19 @@
 import json
 import re
 import sys
-from dataclasses import replace
+from base64 import b64decode
 
 import nbformat
-import pandas as pd
 import papermill
 import pytest
 from jupyter_client.kernelspec import KernelSpec
 
 from cecdpop.cli import main
-from cecdpop.compat.parameters import configure
-from cecdpop.experiments.runner import run_sweep
 from cecdpop.experiments.store import load_runs
 from cecdpop.paper.report import notebooks
 from cecdpop.paper.report.notebooks import items, parameters_of
 from cecdpop.paper.settings import FIGURES, ITEM_SWEEPS, SAMPLED, SWEEPS
-from cecdpop.paper.verdicts import runtime_verdicts
+from cecdpop.paper.sources import plotted
 from cecdpop.paths import DATA, NOTEBOOKS
 from tests.notebooks.running import run
 from tests.pages import faults_of_pages
@@ -77,7 +74,8 @@ def test_every_item_is_reproduced_in_the_smoke_profile(tmp_path, monkeypatch, ca
     assert "This run agrees with the committed results" in report
     assert report.count("This run differs:") == 20  # two points and two instances give other speed-ups
     links = re.findall(r'href="([^#"]+)"', report)
-    assert len(links) == 3 * pictures + 1
+    assert sum(link.endswith((".csv", ".pdf")) for link in links) == 2 * pictures
+    assert {"walkthrough.html", "notebooks/readings.html"} <= set(links)
     assert faults_of_pages(out) == []
     page = (out / "notebooks" / "section4_complexity.html").read_text()
     assert "<math" in page and 'href="../report.html"' in page and "<title>Section 4" in page
@@ -91,11 +89,11 @@ def test_a_notebook_runs_from_any_directory(name, tmp_path):
     )
 
 
-def test_the_quick_profile_gives_the_committed_verdicts_exactly():
-    sweep = configure("fig14", "quick", algorithms=["dpop", "cec-dpop"], measured_instances=0)
-    ours = runtime_verdicts(run_sweep(replace(sweep, panels=sweep.panels[:1])))
-    saved = pd.read_csv(ROOT / "figures" / "table2.csv").query("item == 'fig14' and baseline == 'dpop'")
-    assert ours.to_numpy().tolist() == saved.to_numpy().tolist()
+def test_the_quick_profile_gives_the_committed_verdicts_exactly(tmp_path):
+    names, _ = run("fig14", "verdicts", algorithms=["dpop", "cec-dpop"], measured_instances=0, out=tmp_path)
+    ours, saved = names["verdicts"], plotted("table2").query("item == 'fig14' and baseline == 'dpop'")
+    assert names["source"] == "this run, quick profile"
+    assert ours.to_numpy().tolist() == saved[list(ours)].to_numpy().tolist()
 
 
 @pytest.mark.parametrize("item", [*FIGURES, "table1", "table2"])
@@ -149,6 +147,12 @@ def test_a_kernel_that_dies_as_it_starts_is_started_again(tmp_path, monkeypatch)
 def test_copying_the_notebooks_overwrites_nothing(tmp_path, capsys):
     assert main(["notebooks", str(tmp_path / "mine")]) == 0
     assert {p.name for p in (tmp_path / "mine").iterdir()} == {p.name for p in NOTEBOOKS.glob("*.ipynb")}
+    opening = nbformat.read(tmp_path / "mine" / "readings.ipynb", 4).cells[0]
+    picture = b64decode(opening.attachments["readings.png"]["image/png"])
+    assert (
+        "(attachment:readings.png)" in opening.source
+        and picture == (ROOT / "figures/readings.png").read_bytes()
+    )
     (edited := tmp_path / "solve_your_own.ipynb").write_text("my work")
     assert main(["notebooks", str(tmp_path)]) == 2
     assert "solve_your_own.ipynb exists" in capsys.readouterr().err

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import networkx as nx
@@ -6,13 +7,13 @@ import pandas as pd
 import pytest
 
 from cecdpop import propagate
-from cecdpop.compat.parameters import configure
 from cecdpop.experiments.runner import run_sweep
 from cecdpop.generators import worked_example
 from cecdpop.paper import reductions
 from cecdpop.paper.curves import claimed_in_the_text
 from cecdpop.paper.pairs import judge_pairs, pair_counts
 from cecdpop.paper.reductions import Reduction, paired_reduction
+from cecdpop.paper.settings import SWEEPS
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,9 @@ def test_the_worked_example_matches():
 
 
 def test_the_three_counts_equal_their_definitions():
-    sweep = configure("table1", "smoke", stated_values=[10], instances=1)
+    sweep = replace(
+        SWEEPS["table1"], panels=(replace(SWEEPS["table1"].panels[0], values=(10,)),), instances=1
+    )
     _, problem = sweep.instance(sweep.panels[0], 10, 0)
     pruned, allowed = propagate(problem), {}
     for c in problem.constraints:

@@ -24,4 +24,7 @@ def test_the_end_of_a_cross_edge_stays_in_the_messages_up_to_the_root(name, vari
     )
     rows = [solve(problem, each, root="a").metrics.table_rows for each in (name, variant)]
     assert rows == [9 + 9 + 3, 9 + 9 + 9]
-    assert estimate(problem, variant, root="a").table_rows == rows[1]
+    assert (
+        estimate(problem, variant, root="a").rows_visited
+        == solve(problem, variant, root="a").metrics.rows_visited
+    )

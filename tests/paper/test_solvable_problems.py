@@ -34,7 +34,7 @@ def test_the_share_of_equalities_is_that_of_drawing_until_a_problem_is_solvable(
     def share(problems):
         return np.mean([relation == "=" for problem in problems for *_, relation in relations(problem)])
 
-    free = (random_dcop(10, 5, 0.25, 0.25, seed=seed, planted=False) for seed in range(1200))
+    free = (random_dcop(10, 5, 0.25, 0.25, seed=seed, planted=False) for seed in range(1500))
     kept = [problem for problem in free if solve(problem, "dpop").status == "optimal"]
     planted = share(random_dcop(10, 5, 0.25, 0.25, seed=seed) for seed in range(400))
     ours = share(solvable_dcop(10, 5, 0.25, 0.25, seed=seed) for seed in range(400))

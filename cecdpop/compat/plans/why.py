@@ -12,12 +12,12 @@ from cecdpop.compat import findings
 from cecdpop.compat.drawings import parts
 from cecdpop.compat.drawings.comparisons import comparison_axes
 from cecdpop.compat.plans.plan import Plan, check_figures
+from cecdpop.compat.tables import share_table
 from cecdpop.errors import InputError, require_integer
 from cecdpop.experiments.statistics import mean_speed_up
 from cecdpop.model.quantities import duration
 from cecdpop.notebook.words import times
 from cecdpop.paper.curves import claimed_ranges
-from cecdpop.paper.report.tables import share_table
 from cecdpop.paper.robustness import direction
 from cecdpop.paper.settings import FIGURES, title
 from cecdpop.paper.sources import plotted

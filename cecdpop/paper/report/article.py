@@ -11,18 +11,23 @@ import pandas as pd
 from markupsafe import escape
 
 from cecdpop.paper.report import tables
-from cecdpop.paper.report.findings import answers
+from cecdpop.paper.report.findings import main_finding
 from cecdpop.paper.report.notebooks import items
 from cecdpop.paper.report.numbers import all_numbers
 from cecdpop.paper.report.rendering import TEMPLATES
-from cecdpop.paper.settings import COMMITTED_FIGURES, FIGURES, STATED
+from cecdpop.paper.settings import COMMITTED_FIGURES, FIGURES, STATED, problems
 from cecdpop.paper.sources import plotted
 from cecdpop.paper.verdicts import RULE, runtime_verdicts
 from cecdpop.paper.verify import Check
 from cecdpop.replacing import write_file
 from cecdpop.solving.algorithms import label
 
-ALWAYS_SHOWN = ("table2", "seconds", "new_step")  # the committed ones, if a run did not draw its own
+ALWAYS_SHOWN = (
+    "table2",
+    "readings",
+    "seconds",
+    "new_step",
+)  # the committed ones, if a run did not draw its own
 _CONTENTS = "<!--contents-->"
 # From a figure's name and its notebook's item: its picture, and its links by their words. None leaves it out.
 Finder = Callable[[str, str], tuple[str, dict[str, str]] | None]
@@ -85,14 +90,20 @@ def _render(find: Finder, run: ThisRun | None) -> str:
         image = f'<img src="{found[0]}" alt="{escape(caption)}">'
         return f"<figure>\n{image}\n<figcaption>{escape(caption)} {links}</figcaption>\n</figure>"
 
+    def notebook(item: str, words: str) -> str:
+        """The words, as a link to the item's notebook if this report has it."""
+        if run is None:
+            return f"[{words}](../notebooks/{items()[item].name})"
+        return f"[{words}](notebooks/{items()[item].stem}.html)" if item in run.items else words
+
     departures = _departures(run) if run else pd.DataFrame(columns=["item", "words"])
     text = TEMPLATES.get_template("article.md.jinja").render(
         n=all_numbers(),
-        answers=answers(),
+        finding=main_finding(),
         rule=RULE,
         verdict_table=tables.markdown(tables.verdict_table()),
-        share_table=tables.markdown(tables.share_table(plotted("busiest_agent"))),
         figure=figure,
+        notebook=notebook,
         run=run,
         figures=FIGURES,
         departures=departures,
@@ -106,8 +117,8 @@ def _departures(run: ThisRun) -> pd.DataFrame:
     """The claims on which this run's verdict or speed-up is not the committed one."""
     rows = []
     for item in (item for item in FIGURES if item in run.tables):
-        ours, papers = run.tables[item].attrs["settings"][STATED], FIGURES[item].panels[0]
-        if ours["fixed"] != papers.fixed or not set(ours["values"]) <= set(papers.values):
+        ours, papers = run.tables[item].attrs["settings"][STATED], problems(item)
+        if ours["fixed"] != papers["fixed"] or not set(ours["values"]) <= set(papers["values"]):
             rows.append(
                 (item, "its settings are not the paper's, and the text here is on the committed results")
             )

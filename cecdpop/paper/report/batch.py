@@ -16,7 +16,7 @@ Chore = Callable[[], object]
 # These use the figures' runs again, so they wait for them.
 AFTER_THE_FIGURES = ("table2", "why_it_wins")
 # These start first, so that no core is left alone with one at the end.
-LONGEST = ("fig13", "fig10", "ablation", "when_it_pays")
+LONGEST = ("fig13", "fig10", "readings", "ablation", "when_it_pays")
 
 
 def run_notebooks(

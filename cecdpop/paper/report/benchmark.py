@@ -86,23 +86,20 @@ def peer_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def peer_finding(runs: pd.DataFrame) -> str:
-    """On how many instances agent-bnb is behind a peer that finished, by each measure."""
+    """On how many instances agent-bnb is behind a peer that finished, in time and in messages."""
     done = runs[runs.status == "optimal"].set_index(["set", "instance"])
     ours, theirs = done[done.algorithm == AGENT_BNB], done[done.algorithm != AGENT_BNB]
     best = theirs.groupby(level=[0, 1]).min(numeric_only=True).reindex(ours.index)
     optima = done.groupby(level=[0, 1]).optimum.nunique()
-    measures = {
-        "CPU time": "cpu_seconds",
-        "messages": "messages",
-        "bytes": "message_bytes",
-        "operations": "nclo",
-    }
-    behind = [f"{words} on {(ours[name] > best[name]).sum()}" for words, name in measures.items()]
-    proved = [f"{name} {count}" for name, count in theirs.groupby("algorithm", sort=False).size().items()]
+    total, proved = runs.groupby(["set", "instance"]).ngroups, done.groupby("algorithm", sort=False).size()
+    counts = listed(f"{name} proves {count}" for name, count in proved.items())
+    agreement = (
+        "All optima agree." if (optima == 1).all() else f"The optima differ on {(optima > 1).sum()} of them."
+    )
+    slower, chattier = ((ours[name] > best[name]).sum() for name in ("cpu_seconds", "messages"))
     return (
-        f"Of the {runs.groupby(['set', 'instance']).ngroups} instances, agent-bnb proves {len(ours)}, "
-        f"{listed(proved)}. Their optima differ on {(optima > 1).sum() or 'none'}. "
-        f"The better of the two others beats agent-bnb in {listed(behind)}."
+        f"Of the {total} instances, {counts}. {agreement} At least one of the two others is faster than "
+        f"agent-bnb on {slower} instances, and sends fewer messages on {chattier}."
     )
 
 

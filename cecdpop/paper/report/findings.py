@@ -5,7 +5,7 @@ from functools import cache
 from cecdpop.paper.report.numbers import headline_numbers
 from cecdpop.paper.report.rendering import TEMPLATES
 
-ANSWERS = ("in_short", "ranking", "seconds", "new_step", "our_own")
+ANSWERS = ("ranking", "seconds", "new_step", "caveats")
 
 
 @cache
@@ -16,10 +16,11 @@ def answers() -> dict[str, str]:
 
 
 def main_finding() -> str:
-    """Give the three questions and their answers, as Markdown text."""
+    """Give the three questions and their answers, with what they rest on, as Markdown text."""
     questions = {
         "ranking": "Does the ranking hold?",
         "seconds": "Do the seconds hold?",
         "new_step": "Does the new step help?",
     }
-    return "\n\n".join(f"**{question}** {answers()[name]}" for name, question in questions.items())
+    paragraphs = [f"**{question}** {answers()[name]}" for name, question in questions.items()]
+    return "\n\n".join([*paragraphs, answers()["caveats"]])

@@ -10,7 +10,13 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
-from cecdpop.paper.report.rendering import TEMPLATES, is_folded, with_lasting_outputs
+from cecdpop.paper.report.rendering import (
+    FIGURE_LINK,
+    TEMPLATES,
+    committed_picture,
+    is_folded,
+    with_lasting_outputs,
+)
 from cecdpop.paths import NOTEBOOKS
 from cecdpop.replacing import write_file
 
@@ -55,6 +61,11 @@ def render_notebook(path: Path, folder: Path | None = None) -> None:
     notebook = with_lasting_outputs(path)
     for cell in notebook.cells:
         cell.metadata["folded"] = is_folded(cell, path)
+    if folder:  # this run has not drawn the figure that the notebook opens with
+        opening = notebook.cells[0]
+        opening.source = FIGURE_LINK.sub(
+            lambda link: f"data:image/png;base64,{committed_picture(link[1])}", opening.source
+        )
     exporter = _Exporter(
         template_name="basic",
         template_file="folding",

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -18,6 +19,7 @@ from nbclient.exceptions import DeadKernelError
 
 from cecdpop.errors import InputError
 from cecdpop.experiments.preview import UNWATCHED
+from cecdpop.paper.report.rendering import FIGURE_LINK, committed_picture
 from cecdpop.paths import NOTEBOOKS
 from cecdpop.replacing import replacing, write_file
 
@@ -48,6 +50,7 @@ def items() -> dict[str, Path]:
     """The notebooks that reproduce something, by the start of their names: fig05_09, fig13, table1, ..."""
     found = {}
     ours = (
+        "readings",
         "new_step",
         "ablation",
         "problem_size",
@@ -152,5 +155,10 @@ def copy_notebooks(folder: Path) -> int:
             raise InputError(f"{folder / source.name} exists, so nothing was copied; choose another folder")
     folder.mkdir(parents=True, exist_ok=True)
     for source in sources:
-        write_file(folder / source.name, source.read_bytes())
+        notebook = nbformat.read(source, 4)
+        opening = notebook.cells[0]
+        if names := FIGURE_LINK.findall(opening.source):  # a copy has no folder of figures beside it
+            opening.attachments = {name: {"image/png": committed_picture(name)} for name in names}
+            opening.source = FIGURE_LINK.sub(r"attachment:\1", opening.source)
+        write_file(folder / source.name, nbformat.writes(notebook) + "\n")
     return len(sources)

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from functools import cache
 from math import ceil
 
-import numpy as np
+import pandas as pd
 
-from cecdpop.model.quantities import DAY, byte_size, duration, percent
+from cecdpop.model.quantities import byte_size, duration, percent
 from cecdpop.notebook.words import factor, from_to, span, times
 from cecdpop.paper import calibration
 from cecdpop.paper.curves import claimed_ranges, differs_from_its_curves
 from cecdpop.paper.pairs import pair_verdicts, shares_removed
-from cecdpop.paper.settings import FIGURES, OTHER_ORDER, PAPERS_MEMORY, STATED
+from cecdpop.paper.settings import FIGURES, PAPERS_MEMORY, STATED
 from cecdpop.paper.sources import committed, plotted
 from cecdpop.paper.verdicts import FASTER
 from cecdpop.solving.algorithms import BNB
@@ -26,13 +26,15 @@ FEW_FREQUENCIES = ["fig15", "fig16"]
 @cache
 def all_numbers() -> dict[str, str]:
     """The numbers by name, in words."""
-    return headline_numbers() | _in_words(_checks, _section4, _runs, _extensions, _the_paper)
+    return headline_numbers() | _in_words(
+        _figures, _readings, _lead, _search, _other_claims, _section4, _runs, _extensions, _the_paper
+    )
 
 
 @cache
 def headline_numbers() -> dict[str, str]:
     """Those that the three answers need. They are quick to find, since no table of runs is read."""
-    return _in_words(_ranking, _seconds, _figures, _steps, _search)
+    return _in_words(_ranking, _seconds, _new_step)
 
 
 def _in_words(*topics: Callable[[], Numbers]) -> dict[str, str]:
@@ -42,13 +44,25 @@ def _in_words(*topics: Callable[[], Numbers]) -> dict[str, str]:
 
 def _ranking() -> Numbers:
     measured = plotted("table2_measured").query("problems > 0")
-    gap = np.exp(np.log(measured.measured / measured.projected).abs().max()) - 1
+    gap = _largest_factor(measured.measured / measured.projected) - 1
+    readings = plotted("readings").dropna(subset="winner").eval("is_won = winner == 'cec-dpop'")
+    wins = readings.groupby("reading").is_won.sum().drop("main")
+    winners = plotted("problem_size_winners").pivot(
+        index=["item", "baseline"], columns="kind", values="winner"
+    )
+    agrees = winners["small, measured"] == winners["full size, projected"]
     return {
         "faster": plotted("table2").verdict.isin(FASTER).sum(),
+        "wins_least": wins.min(),
+        "wins_most": wins.max(),
+        "wins_firm": readings.groupby(["item", "baseline"]).is_won.all().sum(),
+        "other_readings": len(wins),
+        "scaled_agree": agrees[["fig10", "fig14"]].sum(),
+        "small_differ": (~agrees).sum(),
+        "small_projected_agree": (winners["small, measured"] == winners["small, projected"]).sum(),
         "measured_comparisons": len(measured),
         "measured_faster": (measured.low > 1).sum(),
         "measured_slower": (measured.high < 1).sum(),
-        "measured_level": ((measured.low <= 1) & (measured.high >= 1)).sum(),
         "measured_gap": percent(ceil(100 * gap)),
     }
 
@@ -61,10 +75,7 @@ def _seconds() -> Numbers:
         "points": len(points),
         "published_seconds": from_to(points.paper_seconds),
         "points_measured": len(measured),
-        "points_projected": len(points) - len(measured),
         "measured_seconds": from_to(measured.our_seconds),
-        "points_below": (measured.our_seconds < measured.paper_seconds).sum(),
-        "points_over_a_day": (points.our_seconds > DAY).sum(),
         "means_below": (points.projected_seconds_mean < points.paper_seconds).sum(),
         "all_points": len(every),
         "all_points_measured": (every.basis == "measured").sum(),
@@ -78,8 +89,11 @@ def _figures() -> Numbers:
     """For each figure: its speed-ups, as ``fig10_brc``, and CeC-DPOP's times, as ``fig10_projected``."""
     found: Numbers = {}
     for row in plotted("table2").itertuples():
-        words = "over a million times faster" if row.speedup > 1e6 else times(row.speedup)
-        found[f"{row.item}_{row.baseline.removesuffix('-dpop')}"] = words
+        name = f"{row.item}_{row.baseline.removesuffix('-dpop')}"
+        found[name] = _times(row.speedup)
+        found[f"{name}_range"] = (
+            f"from {_times(row.speedup_lowest_point)} to {_times(row.speedup_highest_point)}"
+        )
     for item, points in plotted("seconds").query("algorithm == 'cec-dpop'").groupby("item"):
         found[f"{item}_published"] = from_to(points.paper_seconds)
         for basis, own in points.groupby("basis"):
@@ -88,36 +102,72 @@ def _figures() -> Numbers:
     return found
 
 
-def _steps() -> Numbers:
+def _times(speed_up: float) -> str:
+    return "over a million times faster" if speed_up > 1e6 else times(speed_up)
+
+
+def _new_step() -> Numbers:
     gains = plotted("new_step").set_index("item")
-    effects = plotted("ablation_steps").query("basis == 'projected'").groupby("step").seconds.agg(span)
-    shares, alone = plotted("busiest_agent").set_index("algorithm"), plotted("one_agent")
-    leads = alone[alone.algorithm == "cec-dpop"].one_agent_speedup
     return {
         "gain_radio": span(gains.gain[FEW_FREQUENCIES]),
         "gain_radio_measured": span(gains.measured_gain[FEW_FREQUENCIES]),
         "gain_elsewhere": span(gains.gain.drop(FEW_FREQUENCIES)),
         "gain_elsewhere_measured": span(gains.measured_gain.drop(FEW_FREQUENCIES).dropna()),
-        **{f"effect_{step.lower()}": effects[step] for step in ("BFS", "AC", "sparse")},
-        "busiest_cec": f"{shares.variables['cec-dpop']:.0%}",
-        "busiest_brc": f"{shares.variables['brc-dpop']:.0%}",
-        "one_agent_faster": span(leads[leads > 1]),
-        "one_agent_slower": span(1 / leads[leads < 1]),
     }
 
 
-def _checks() -> Numbers:
-    verdicts, checks = plotted("table2"), plotted("table2_checks")
-    other = checks[checks.check == OTHER_ORDER].merge(verdicts, on=["item", "baseline"])
-    winners = plotted("problem_size_winners").pivot(
-        index=["item", "baseline"], columns="kind", values="winner"
-    )
-    small = winners["small, measured"]
+def _readings() -> Numbers:
+    grid, real = plotted("readings"), plotted("readings_real").query("problems > 0")
+    gains = plotted("readings_new_step").set_index(["reading", "item"]).gain.unstack()
+    seconds = plotted("readings_seconds").set_index(["reading", "item"]).seconds
+    level = grid.query("reading == 'literal and signed' and baseline == 'brc-dpop'").speedup
     return {
-        "other_order_worse": (other.speedup_x > other.speedup_y).sum(),
-        "other_order_gain": span(other.speedup_x / other.speedup_y),
-        "small_differ": (small != winners["full size, projected"]).sum(),
-        "small_projected_agree": (small == winners["small, projected"]).sum(),
+        "literal_level": percent(ceil(100 * (_largest_factor(level) - 1))),
+        "printed_seconds": from_to(seconds["literal and signed"]),
+        "printed_slow_seconds": from_to(seconds["literal with latency"]),
+        "readings_close": f"{(real.projected / real.measured).between(1 / 2, 2).mean():.0%}",
+        "gain_pairs_only": factor(gains.loc["neither removes", FEW_FREQUENCIES].max()),
+        "gain_literal": factor(gains.loc["literal", FEW_FREQUENCIES].min()),
+        "gain_elsewhere_any": span(gains.drop(columns=FEW_FREQUENCIES).stack().dropna()),
+    }
+
+
+def _largest_factor(ratios: pd.Series) -> float:
+    """By how many times the ratio that is farthest from 1 differs from it, either way."""
+    return max(ratios.max(), 1 / ratios.min())
+
+
+def _lead() -> Numbers:
+    effects = (
+        plotted("ablation_steps").query("basis == 'projected'").groupby("step").seconds.max().map(factor)
+    )
+    causes = plotted("lead_over_brc").set_index("item").loc["fig14"]
+    shares = plotted("busiest_agent").set_index("algorithm")
+    return {
+        **{f"effect_{step.lower()}": effects[step] for step in ("AC", "sparse")},
+        "sparse_on_bfs": factor(causes.sparse_on_bfs),
+        "sparse_on_dfs": factor(causes.sparse_on_dfs),
+        "busiest_cec": f"{shares.variables['cec-dpop']:.0%}",
+        "busiest_brc": f"{shares.variables['brc-dpop']:.0%}",
+    }
+
+
+def _other_claims() -> Numbers:
+    claims = plotted("other_claims").set_index("item")
+    real = claims.dropna(subset="height_cec")
+    speed_ups = plotted("table2").pivot(index="item", columns="baseline", values="speedup")
+    return {
+        "matrix_operations": span(claims.matrix_operations),
+        **{
+            name: span(real[name])
+            for name in ("height_cec", "height_brc", "parallelism_cec", "parallelism_brc")
+        },
+        "chain_operations": span(claims.chain_operations),
+        "bfs_slower": span((speed_ups["bfs-dpop"] / speed_ups["dpop"]).dropna()),
+        "messages_h": factor(claims.largest_message_h["fig12"]),
+        "messages_larger": span(claims.largest_message[FEW_FREQUENCIES]),
+        "before_util": percent(ceil(100 * claims.before_util.drop("fig13").max())),
+        "before_util_fig13": f"{claims.before_util['fig13']:.0%}",
     }
 
 
@@ -139,18 +189,14 @@ def _section4() -> Numbers:
 
 def _search() -> Numbers:
     points, price = plotted("agent_bnb"), plotted("agent_bnb_price")
-    lost = price[price.cec_dpop_projected_seconds < price.agent_bnb_measured_seconds]
     last = price[price.x == price.x.max()].sort_values("latency")
     return {
         "search_seconds": from_to(points.seconds),
         "search_cpu": from_to(points.cpu_seconds),
-        "search_bytes": byte_size(int(points.agent_bytes.max())),
-        "price_values": f"{last.x.iloc[0]:g}",
         "price_latency": duration(last.latency.iloc[-1]),
         "price_without": duration(last.agent_bnb_measured_seconds.iloc[0]),
         "price_with": duration(last.agent_bnb_measured_seconds.iloc[-1]),
-        "price_cpu": duration(last.agent_bnb_cpu_seconds.median()),
-        "price_wins_up_to": f"{lost.x.max():g}",
+        "price_values": f"{last.x.iloc[0]:g}",
     }
 
 
@@ -169,8 +215,9 @@ def _runs() -> Numbers:
         "over_1gb": held_out[held_out["size"] == calibration.LARGE],
         "large": held_out[held_out["item"] == "large_runs"],
     }
-    found["large_least"] = byte_size(int(sets["large"].table_bytes.min()))
-    found["large_stopped"] = (runs.status[runs["item"] == "large_runs"] == "over_budget").sum()
+    found["large_started"] = (
+        runs.query("item == 'large_runs' and algorithm != @BNB").status != "not_run"
+    ).sum()
     for item in "fig10", "fig14":
         found[f"{item}_held_out"] = percent(
             calibration.accuracy(held_out[held_out["item"] == item]).seconds_close
@@ -187,17 +234,10 @@ def _runs() -> Numbers:
 
 def _extensions() -> Numbers:
     savings = plotted("open_questions").query("measure == 'nclo'")
-    of_cec = savings[savings.step == "then CeC"]
     quality = plotted("open_questions_max_sum").query("panel == 'All settings'").set_index("algorithm")
     return {
         "mb_saving": span(savings.factor[savings.step == "all together"]),
-        "mb_settings": len(of_cec),
-        "mb_cec_adds": (of_cec.high < 1).sum(),
-        "mb_cec_saves": (of_cec.low > 1).sum(),
-        "max_sum_problems": quality.instances["max-sum"],
-        "max_sum_answers": quality.feasible["max-sum"],
         "max_sum_gap": percent(quality.gap["max-sum"]),
-        "cec_max_sum_answers": quality.feasible["cec-max-sum"],
         "cec_max_sum_gap": percent(quality.gap["cec-max-sum"]),
     }
 

@@ -19,7 +19,7 @@ PAGES = [DATA.parent / name for name in ("README.md", "docs/performance.md", "do
 PAGES += [
     path
     for item, path in items().items()
-    if item in (*FIGURES, "table2", "new_step", "problem_size", "section4")
+    if item in (*FIGURES, "table2", "readings", "new_step", "problem_size", "section4")
 ]
 ARTICLE = DATA.parent / "docs" / "replication.md"
 PEERS = DATA / "peers" / "bip.csv"

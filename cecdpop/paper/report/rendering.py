@@ -1,14 +1,19 @@
 """What the report and the manual share: the templates, and a notebook as a reader should meet it."""
 
+import re
+from base64 import b64encode
 from pathlib import Path
 
 import nbformat
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from cecdpop.paper.settings import COMMITTED_FIGURES
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
 # In these notebooks the code is the subject, so none of it is folded away.
 ABOUT_CODE = ("from_scratch", "write_your_own_algorithm", "your_own_experiment")
 MOST_LINES = 15  # of a cell that is shown unfolded in the others
+FIGURE_LINK = re.compile(r"(?<=\]\()\.\./figures/(\w+\.png)")  # some notebooks open with their figure
 TEMPLATES = Environment(
     loader=PackageLoader("cecdpop.paper.report", "."),
     undefined=StrictUndefined,
@@ -35,6 +40,11 @@ def with_lasting_outputs(path: Path) -> nbformat.NotebookNode:
                     kept.append(output)
             cell.outputs = [] if "progress" in cell.metadata.get("tags", ()) else kept
     return nbformat.from_dict(notebook)
+
+
+def committed_picture(name: str) -> str:
+    """The committed figure with this file `name`, in base 64."""
+    return b64encode((COMMITTED_FIGURES / name).read_bytes()).decode()
 
 
 def is_folded(cell: nbformat.NotebookNode, path: Path) -> bool:

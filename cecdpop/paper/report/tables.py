@@ -32,6 +32,8 @@ def verdict_table() -> pd.DataFrame:
             "Against": label(row.baseline),
             "The paper": span([row.paper_speedup_low, row.paper_speedup_high]),
             "Projected (95% interval)": _within(row.speedup, row.speedup_low, row.speedup_high),
+            "Lowest point": factor(row.speedup_lowest_point),
+            "Highest point": factor(row.speedup_highest_point),
             "Verdict": _SHORT[row.verdict],
             "Problems that both solved": str(row.problems),
             "Measured on those": _within(row.measured, row.low, row.high) if row.problems else "",
@@ -50,12 +52,3 @@ def unit_cost_table() -> pd.DataFrame:
     """The unit costs of the projections, in nanoseconds."""
     costs = (1e9 * pd.DataFrame(unit_costs()).T).map(lambda cost: two_digits(cost) if cost >= 0.01 else "0")
     return costs.rename_axis("Tables").reset_index()
-
-
-def share_table(shares: pd.DataFrame) -> pd.DataFrame:
-    """The shares that each algorithm's busiest agent holds."""
-    rows = [
-        (label(r.algorithm), *(f"{share:.0%}" for share in (r.variables, r.constraints, r.rows)))
-        for r in shares.itertuples()
-    ]
-    return pd.DataFrame(rows, columns=["The busiest agent of", "Variables", "Constraints", "Work"])

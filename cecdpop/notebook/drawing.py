@@ -36,7 +36,11 @@ _DURATIONS = {
 
 
 def use_style() -> None:
-    """Give the notebook's figures the project's fonts, grid and layout, and have them shown in it."""
+    """Give the notebook's figures the project's fonts, grid and layout, and have them shown in it.
+
+    It also keeps pandas from cutting long words short in a table.
+    """
+    pd.set_option("display.max_colwidth", None)
     if in_notebook() and not any(name in mpl.get_backend().lower() for name in _SHOWN_IN_NOTEBOOK):
         get_ipython().run_line_magic("matplotlib", "inline")  # MPLBACKEND may name one that only writes files
     use_paper_style()

@@ -23,8 +23,9 @@ def words_on(figure):
 
 
 def test_another_column_is_plotted_by_editing_the_line_that_plots(tmp_path):
-    edits = {'"projected_seconds", "Simulated runtime (s)"': '"projected_table_bytes", "Bytes of all tables"'}
-    names, _ = run("fig11", "figure", edits | {"nb.mark_durations(ax)": ""}, out=tmp_path, **TINY)
+    line = '"projected_seconds", "Ours, PROJECTED", "Simulated runtime (s)"'
+    edits = {line: '"projected_table_bytes", "Ours, PROJECTED", "Bytes of all tables"'}
+    names, _ = run("fig11", "figure", edits, out=tmp_path, **TINY)
     logs = np.log(names["runs"].query("algorithm == 'dpop'").set_index("x").projected_table_bytes)
     projected = names["figure"].axes[0]
     assert np.allclose(projected.lines[0].get_ydata(), np.exp(logs.groupby("x").mean()))

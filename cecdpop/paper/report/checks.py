@@ -45,7 +45,7 @@ def _check_value(name: str, value: Any, default: Any) -> None:
     """Check a value by itself. Most must be of the same kind as the notebook's default."""
     if name in _LEAST:
         require_integer(name, value, _LEAST[name])
-    elif name in ("latency", "time_limit", "most_seconds"):
+    elif name in ("latency", "message_seconds", "time_limit", "most_seconds"):
         require_number(name, value, 0)
     elif name == "algorithms":
         checked_algorithms(value)

@@ -6,7 +6,7 @@ them.
 """
 
 from cecdpop.phases import Agent, levels
-from cecdpop.phases.levels import share_level
+from cecdpop.phases.levels import lca_depths, share_level
 from cecdpop.solving.algorithms import ALGORITHMS
 from cecdpop.solving.registration import register_algorithm
 
@@ -15,7 +15,7 @@ NAMES = {name: f"{name}-root-assigns" for name in ("bfs-dpop", "cec-dpop")}
 
 
 async def levels_at_root(agent: Agent) -> None:
-    await share_level(agent, 0 if agent.given else agent.depth)
+    await share_level(agent, 0 if lca_depths(agent) else agent.depth)
 
 
 def register() -> None:

@@ -44,8 +44,12 @@ async def levels(agent: Agent) -> None:
 
     It must follow `cluster_removal` and `lca`.
     """
-    above = [agent.lca[x][1] for x in _joiners(agent) if x in agent.lca]
-    await share_level(agent, min(above, default=agent.depth))
+    await share_level(agent, min(lca_depths(agent), default=agent.depth))
+
+
+def lca_depths(agent: Agent) -> list[int]:
+    """The depth of the LCA of each cross edge whose other end joins a constraint on the agent's variable."""
+    return [agent.lca[x][1] for x in _joiners(agent) if x in agent.lca]
 
 
 def _joiners(agent: Agent) -> list[int]:

@@ -31,8 +31,8 @@ def test_a_stopped_peer_has_no_mean_and_wins_nothing():
         ["2 s", "100"],
         ["stopped on 1 of 2", ""],
     ]
-    assert "differ on none" in peer_finding(runs)
-    assert "CPU time on 1, messages on 0, bytes on 0 and operations on 0" in peer_finding(runs)
+    assert "All optima agree" in peer_finding(runs)
+    assert "faster than agent-bnb on 1 of them, and sends fewer messages on none" in peer_finding(runs)
     assert "differ on 1" in peer_finding(runs.assign(optimum=range(4)))
 
 

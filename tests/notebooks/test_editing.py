@@ -37,7 +37,7 @@ def test_another_column_is_plotted_by_editing_the_line_that_plots(tmp_path):
 def test_a_search_and_a_local_search_are_run_on_every_problem_and_drawn(tmp_path):
     names, _ = run("fig11", "figure", algorithms=["dpop", "agent-bnb", "dsa"], out=tmp_path, **TINY)
     assert "not_run" not in set(names["runs"].status)
-    dots, crosses = (marks.get_offsets() for marks in names["figure"].axes[-1].collections)
+    dots, crosses = (marks.get_offsets() for marks in names["figure"].axes[-1].collections[-2:])
     assert (dots[:, 1].count(), crosses[:, 1].count()) == (20, 10)
     assert "Measured (this run)" in words_on(names["figure"])
 

@@ -214,8 +214,8 @@ def test_the_readings_are_computed_for_other_problems(tmp_path):
     names, _ = run("readings", "medians", edits, out=tmp_path, **given)
     grid = names["grid"].set_index(["reading", "baseline"])
     assert "this run" in names["source"] and grid.basis["signed", "h-dpop"] == "as main"
-    dense = names["runs"]["variants", "fig12"].query("algorithm.str.endswith('sparse-tables')")
-    seconds = dense.pivot(index="x", columns="algorithm", values="projected_seconds")
-    assert grid.speedup["dense tables", "brc-dpop"] == pytest.approx(
-        (seconds.iloc[:, 0] / seconds.iloc[:, 1]).prod() ** (1 / len(seconds))
+    seconds = names["runs"]["variants", "fig12"].pivot(
+        index="x", columns="algorithm", values="projected_seconds"
     )
+    ratios = seconds["brc-dpop without sparse-tables"] / seconds["cec-dpop without sparse-tables"]
+    assert grid.speedup["dense tables", "brc-dpop"] == pytest.approx(ratios.prod() ** (1 / len(ratios)))

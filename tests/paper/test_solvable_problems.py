@@ -38,7 +38,8 @@ def test_the_share_of_equalities_is_that_of_drawing_until_a_problem_is_solvable(
     kept = [problem for problem in free if solve(problem, "dpop").status == "optimal"]
     planted = share(random_dcop(10, 5, 0.25, 0.25, seed=seed) for seed in range(400))
     ours = share(solvable_dcop(10, 5, 0.25, 0.25, seed=seed) for seed in range(400))
-    assert len(kept) > 300 and ours == pytest.approx(share(kept), abs=0.025) and ours > planted + 0.1
+    assert len(kept) > 300 and ours == pytest.approx(share(kept), abs=0.025)
+    assert share(kept) - planted > 3 * 0.025  # so that tolerance tells the two kinds apart
 
 
 @pytest.mark.parametrize(

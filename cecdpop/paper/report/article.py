@@ -22,12 +22,8 @@ from cecdpop.paper.verify import Check
 from cecdpop.replacing import write_file
 from cecdpop.solving.algorithms import label
 
-ALWAYS_SHOWN = (
-    "table2",
-    "readings",
-    "seconds",
-    "new_step",
-)  # the committed ones, if a run did not draw its own
+# If a run did not draw its own, the report has the committed ones.
+ALWAYS_SHOWN = ("table2", "readings", "seconds", "new_step")
 _CONTENTS = "<!--contents-->"
 # From a figure's name and its notebook's item: its picture, and its links by their words. None leaves it out.
 Finder = Callable[[str, str], tuple[str, dict[str, str]] | None]

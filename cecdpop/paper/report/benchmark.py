@@ -98,8 +98,8 @@ def peer_finding(runs: pd.DataFrame) -> str:
     )
     slower, chattier = ((ours[name] > best[name]).sum() for name in ("cpu_seconds", "messages"))
     return (
-        f"Of the {total} instances, {counts}. {agreement} At least one of the two others is faster than "
-        f"agent-bnb on {slower} instances, and sends fewer messages on {chattier}."
+        f"Of the {total} instances, {counts}. {agreement} One of the others is faster than "
+        f"agent-bnb on {slower or 'none'} of them, and sends fewer messages on {chattier or 'none'}."
     )
 
 

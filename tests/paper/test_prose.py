@@ -179,6 +179,6 @@ def test_the_body_of_the_report_has_no_huge_numbers_and_every_number_is_used():
     texts = [*PAGES, *ARTICLE.parents[1].glob("cecdpop/paper/report/*.md.jinja")]
     used = set(re.findall(r"(?:<!--|\bn\.)(\w+)", "".join(path.read_text() for path in texts)))
     by_rule = re.compile(
-        r"fig\d+_.*_(points|range)|(over_1gb|large)_(rows|slower|seconds)"
+        r"fig\d+_.*_points|(over_1gb|large)_(rows|slower)"
     )  # made alike for each figure or set
     assert [name for name in all_numbers() if name not in used and not by_rule.fullmatch(name)] == []

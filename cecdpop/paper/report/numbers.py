@@ -21,6 +21,7 @@ from cecdpop.solving.algorithms import BNB
 
 Numbers = dict[str, object]
 FEW_FREQUENCIES = ["fig15", "fig16"]
+WIDELY_SPREAD = ["fig11_dpop", "fig13_dpop", "fig15_brc", "fig16_brc"]  # the prose gives their ranges too
 
 
 @cache
@@ -91,9 +92,9 @@ def _figures() -> Numbers:
     for row in plotted("table2").itertuples():
         name = f"{row.item}_{row.baseline.removesuffix('-dpop')}"
         found[name] = _times(row.speedup)
-        found[f"{name}_range"] = (
-            f"from {_times(row.speedup_lowest_point)} to {_times(row.speedup_highest_point)}"
-        )
+        if name in WIDELY_SPREAD:
+            lowest, highest = _times(row.speedup_lowest_point), _times(row.speedup_highest_point)
+            found[f"{name}_range"] = f"from {lowest} to {highest}"
     for item, points in plotted("seconds").query("algorithm == 'cec-dpop'").groupby("item"):
         found[f"{item}_published"] = from_to(points.paper_seconds)
         for basis, own in points.groupby("basis"):
@@ -210,11 +211,10 @@ def _runs() -> Numbers:
         "stated_stopped": (stated.status == "over_budget").sum(),
         "largest_real": byte_size(int(held_out.table_bytes.max())),
     }
-    sets = {
-        "held_out": held_out,
-        "over_1gb": held_out[held_out["size"] == calibration.LARGE],
-        "large": held_out[held_out["item"] == "large_runs"],
-    }
+    over_1gb, large = (
+        held_out[held_out["size"] == calibration.LARGE],
+        held_out[held_out["item"] == "large_runs"],
+    )
     found["large_started"] = (
         runs.query("item == 'large_runs' and algorithm != @BNB").status != "not_run"
     ).sum()
@@ -222,14 +222,17 @@ def _runs() -> Numbers:
         found[f"{item}_held_out"] = percent(
             calibration.accuracy(held_out[held_out["item"] == item]).seconds_close
         )
-    for name, done in sets.items():
-        accuracy = calibration.accuracy(done)
-        found |= {name: len(done), f"{name}_slower": factor(1 / accuracy.seconds_bias)}
-        found |= {
-            f"{name}_rows": percent(accuracy.rows_close),
-            f"{name}_seconds": percent(accuracy.seconds_close),
-        }
-    return found
+    overall = calibration.accuracy(held_out)
+    return found | {
+        "held_out": len(held_out),
+        "held_out_rows": percent(overall.rows_close),
+        "held_out_seconds": percent(overall.seconds_close),
+        "held_out_slower": factor(1 / overall.seconds_bias),
+        "over_1gb": len(over_1gb),
+        "over_1gb_seconds": percent(calibration.accuracy(over_1gb).seconds_close),
+        "large": len(large),
+        "large_slower": factor(1 / calibration.accuracy(large).seconds_bias),
+    }
 
 
 def _extensions() -> Numbers:
